@@ -1,0 +1,16 @@
+"""References to functions that are imported when first called, which keeps the registries cheap to load."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Lazy:
+    """`Lazy("math:sqrt")(4)` is 2.0."""
+
+    target: str
+
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        module, _, name = self.target.partition(":")
+        return getattr(import_module(module), name)(*arguments, **keywords)

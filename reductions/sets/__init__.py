@@ -1,0 +1,1 @@
+"""Hereditarily finite sets with atoms and cardinalities (Hibti, Legeard and Lombardi 1997)."""

@@ -1,0 +1,1 @@
+"""SMT-LIB scripts over datatypes and finite sets."""

@@ -1,0 +1,5 @@
+"""What this package offers."""
+
+from reductions.catalog import Catalog
+
+CATALOG = Catalog()

@@ -1,0 +1,114 @@
+"""The one place where files become text: compression, character encodings and line ends."""
+
+import codecs
+import io
+import os
+import zlib
+from dataclasses import dataclass
+from importlib import import_module
+from typing import BinaryIO
+
+from reductions.errors import InputError
+
+MAX_BYTES = 512 << 20
+COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
+_COMPRESSORS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Byte-order marks also turn up inside files that were joined with `cat`.
+_CLEANED = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or bytes that stand in for the file named `path`."""
+
+    path: str
+    data: bytes | None = None
+
+    @property
+    def suffix(self) -> str:
+        """The extension in lower case, looking behind that of a compressor."""
+        stem, suffix = os.path.splitext(self.path.lower())
+        return os.path.splitext(stem)[1] if suffix in COMPRESSED_SUFFIXES else suffix
+
+    def content(self) -> bytes:
+        """The bytes, decompressed."""
+        try:
+            if self.data is not None:
+                return _decompressed(self.data)
+            with open(self.path, "rb") as file:
+                _refuse_above_limit(os.fstat(file.fileno()).st_size)
+                return _decompressed(read_limited(file))
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+    def text(self) -> str:
+        """The text, with `\\n` for every line end."""
+        return decode(self.content())
+
+
+def read_limited(stream: BinaryIO) -> bytes:
+    """All of a stream, unless it holds more than `MAX_BYTES`."""
+    gathered = io.BytesIO()
+    while chunk := stream.read(1 << 22):
+        _refuse_above_limit(gathered.tell() + len(chunk))
+        gathered.write(chunk)
+    return gathered.getvalue()
+
+
+def decode(data: bytes) -> str:
+    """Read UTF-8, UTF-16 or UTF-32, and take each byte that is not UTF-8 as Windows-1252."""
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else data.decode("utf-8", "tamis-legacy")
+    except UnicodeDecodeError:
+        raise InputError(f"starts as {encoding} text but is damaged or cut short") from None
+    for found, meant in _CLEANED.items():
+        if found[0] in text:
+            text = text.replace(found, meant)
+    text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("holds a zero byte, so it is not text", text.count("\n", 0, text.index("\0")) + 1)
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    if 2 * odd.count(0) > len(odd) > 4 * even.count(0):
+        return "utf-16-le"
+    if 2 * even.count(0) > len(even) > 4 * odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def _decompressed(data: bytes) -> bytes:
+    for magic, name in _COMPRESSORS.items():
+        if data.startswith(magic):
+            module = import_module(name)
+            try:
+                with module.open(io.BytesIO(data)) as stream:
+                    return read_limited(stream)
+            except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+                raise InputError(f"is a damaged {name} file: {error}") from None
+    return data
+
+
+def _refuse_above_limit(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MB of uncompressed input")
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("tamis-legacy", _as_legacy)

@@ -1,0 +1,1 @@
+"""What the `.tree` and `.sets` languages share: tokens, connectives and an expression parser."""
