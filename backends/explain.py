@@ -1,0 +1,45 @@
+"""A minimal set of an unsatisfiable instance's parts that conflict."""
+
+from collections.abc import Callable, Sequence
+
+from backends.passes.selectors import with_selectors
+from backends.task import Run
+from reductions.catalog import Encoding, Problem
+from reductions.contract import Instance
+
+
+def conflict(instance: Instance, problem: Problem, encoding: Encoding, run: Run, *, use_labels: bool) -> list[int]:
+    """The places of the parts.
+
+    The solver's core is only a first guess, since an encoding may have drawn on other parts than a constraint's label
+    names. Each claim is settled by encoding the restricted instance afresh.
+    """
+
+    def conflicts(places: Sequence[int]) -> bool:
+        return run.decide(problem.restrict(instance, sorted(places)), encoding).status == "unsat"
+
+    places = list(range(len(problem.parts(instance))))
+    if use_labels and encoding.encode is not None and encoding.uses_backend:
+        encoded = run.encode(instance, encoding)
+        ir, labels = with_selectors(encoded.ir)
+        session = run.open(ir, incremental=True, prefer=encoded.prefer) if labels else None
+        if session and session.solve(list(labels)) is None:
+            guess = sorted(labels[selector] for selector in session.core())
+            places = guess if conflicts(guess) else places
+    return minimal(places, conflicts)
+
+
+def minimal(items: Sequence[int], enough: Callable[[Sequence[int]], bool]) -> list[int]:
+    """A subset that is enough, from which no item can go. `enough` holds of `items` and of every superset of a set that
+    is enough. This is Junker's QuickXplain; it recurses only as deep as the logarithm of the number of items."""
+
+    def needed(kept: list[int], candidates: list[int], grown: bool) -> list[int]:
+        if not candidates or (grown and enough(kept)):
+            return []
+        if len(candidates) == 1:
+            return candidates
+        first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+        from_second = needed(kept + first, second, True)
+        return needed(kept + from_second, first, bool(from_second)) + from_second
+
+    return needed([], list(items), True)

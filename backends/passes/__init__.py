@@ -1,0 +1,1 @@
+"""IR-to-IR passes, each of which replaces something that a solver may lack."""

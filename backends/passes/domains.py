@@ -1,0 +1,39 @@
+"""Finite-domain variables to clauses: the direct encoding."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from backends.passes.lowered import Lowered
+from reductions.ir import IR, Builder, Domains, Ints, Rows
+
+MAX_PAIRWISE = 256
+
+
+def domains_to_clauses(ir: IR) -> Lowered:
+    domains = ir.domains
+    if not len(domains):
+        return Lowered(ir)
+    out = Builder(replace(ir, domains=Domains()))
+    for size in np.unique(domains.sizes).tolist():
+        values = domains.first[domains.sizes == size][:, None] + np.arange(size)
+        out.clauses(values)
+        (_at_most_one_by_pairs if size <= MAX_PAIRWISE else _at_most_one_by_ladder)(out, values)
+    out.clauses(Rows(-domains.forbidden.values, domains.forbidden.bounds), domains.labels)
+    return Lowered(out.build())
+
+
+def _at_most_one_by_pairs(out: Builder, values: Ints) -> None:
+    one, other = np.triu_indices(values.shape[1], 1)
+    _implications(out, values[:, one], -values[:, other])
+
+
+def _at_most_one_by_ladder(out: Builder, values: Ints) -> None:
+    seen = out.booleans(*values.shape)
+    _implications(out, values, seen)
+    _implications(out, seen[:, :-1], seen[:, 1:])
+    _implications(out, seen[:, :-1], -values[:, 1:])
+
+
+def _implications(out: Builder, premises: Ints, conclusions: Ints) -> None:
+    out.clauses(np.stack([-premises.ravel(), conclusions.ravel()], axis=1))

@@ -1,0 +1,138 @@
+"""Difference atoms that only compare, to clauses.
+
+A total preorder on each triangle of a chordal graph extends to all its nodes: a shortest cycle of `≤` with a `<` in
+it would have a chord that makes it shorter still.
+"""
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from backends.passes.lowered import Lowered
+from reductions import chordal
+from reductions.ir import IR, Assignment, Builder, Differences, Flags, Ints
+
+MAX_TRIANGLES = 1_500_000
+"""Past this, comparing the integers bit by bit takes far fewer clauses."""
+
+
+def only_ordered(ir: IR) -> Flags:
+    """The integer variables of which nothing but the order matters.
+
+    These are groups, linked by atoms `x ≤ y` and `x < y` alone, that share a range with room for all to differ.
+    """
+    atoms = ir.differences
+    spoiled = np.zeros(ir.integers, bool)
+    spoiled[ir.linears.integers.values] = True
+    unlike = (ir.lower[atoms.x] != ir.lower[atoms.y]) | (ir.upper[atoms.x] != ir.upper[atoms.y])
+    spoiled[atoms.x[unlike | (atoms.bounds > 0) | (atoms.bounds < -1)]] = True
+    room = ir.upper - ir.lower + 1
+    if not spoiled.any() and (room >= ir.integers).all():
+        return ~spoiled
+    groups = _groups(ir.integers, atoms.x, atoms.y)
+    spoiled |= room < np.bincount(groups)[groups]
+    return ~np.isin(groups, groups[spoiled])
+
+
+def into_range(ir: IR, values: Ints) -> Ints:
+    """Values in the same order, with the `only_ordered` variables, which a solver saw unbounded, in their range."""
+    ordered = only_ordered(ir)
+    if not ordered.any():
+        return values
+    ranks = np.unique(values, return_inverse=True)[1]
+    if (ranks > ir.upper - ir.lower)[ordered].any():
+        groups = _groups(ir.integers, ir.differences.x, ir.differences.y)
+        ranks = np.unique(groups * ir.integers + ranks, return_inverse=True)[1]
+        least = np.full(ir.integers, ir.integers)
+        np.minimum.at(least, groups, ranks)
+        ranks -= least[groups]
+    return np.where(ordered, ir.lower + ranks, values)
+
+
+def orders_to_clauses(ir: IR) -> Lowered:
+    """Replace the atoms over `only_ordered` variables. The variables stay, fixed, so that none is renumbered."""
+    if not len(ir.differences):
+        return Lowered(ir)
+    ordered = only_ordered(ir)
+    atoms = ir.differences
+    taken = ordered[atoms.x]
+    x, y = atoms.x[taken], atoms.y[taken]
+    graph = chordal.complete(ir.integers, zip(x.tolist(), y.tolist(), strict=True), MAX_TRIANGLES) if len(x) else None
+    if graph is None:
+        return Lowered(ir)
+    rest = Differences(atoms.booleans[~taken], atoms.x[~taken], atoms.y[~taken], atoms.bounds[~taken])
+    out = Builder(replace(ir, differences=rest, upper=np.where(ordered, ir.lower, ir.upper)))
+
+    one, other = graph.edges()
+    at_most = _Comparisons(out, ir.integers, one, other)
+    strict = atoms.bounds[taken] < 0  # x < y is the negation of y ≤ x.
+    booleans = atoms.booleans[taken]
+    at_most.adopt(np.where(strict, y, x), np.where(strict, x, y), np.where(strict, -booleans, booleans))
+    out.clauses(np.stack([at_most(one, other), at_most(other, one)], axis=1))
+    for corners in graph.triangles():
+        side = {(a, b): at_most(corners[a], corners[b]) for a, b in permutations(range(3), 2)}
+        for a, b, c in permutations(range(3)):
+            out.clauses(np.stack([-side[a, b], -side[b, c], side[a, c]], axis=1))
+
+    def lift(assignment: Assignment) -> Assignment:
+        below, above = assignment.holds(at_most(one, other)), assignment.holds(at_most(other, one))
+        ranks = _ranks(ir.integers, np.where(below, one, other), np.where(below, other, one), below & above)
+        return Assignment(assignment.booleans, np.where(ordered, ir.lower + ranks, assignment.integers))
+
+    return Lowered(out.build(), lift)
+
+
+class _Comparisons:
+    """A literal for `x ≤ y`, for both directions of each edge."""
+
+    def __init__(self, out: Builder, size: int, one: Ints, other: Ints) -> None:
+        self._out = out
+        self._size = np.int64(size)
+        self._keys = np.sort(np.concatenate([one * self._size + other, other * self._size + one]))
+        self._literals = np.zeros(len(self._keys), np.int32)
+
+    def adopt(self, x: Ints, y: Ints, literals: Ints) -> None:
+        """Use these literals where they apply, and new Booleans elsewhere."""
+        self._literals[self._places(x, y)] = literals
+        missing = self._literals == 0
+        self._literals[missing] = self._out.booleans(int(missing.sum()))
+        twins = np.stack([literals, self(x, y)], axis=1)
+        twins = twins[twins[:, 0] != twins[:, 1]]
+        self._out.clauses(np.concatenate([twins * [1, -1], twins * [-1, 1]]))
+
+    def __call__(self, x: Ints, y: Ints) -> Ints:
+        return self._literals[self._places(x, y)]
+
+    def _places(self, x: Ints, y: Ints) -> Ints:
+        return np.searchsorted(self._keys, x * self._size + y)
+
+
+def _groups(size: int, one: Ints, other: Ints) -> Ints:
+    """For each node, the least node that the edges connect it to."""
+    group = np.arange(size)
+    while (apart := group[one] != group[other]).any():
+        left, right = group[one[apart]], group[other[apart]]
+        np.minimum.at(group, np.maximum(left, right), np.minimum(left, right))
+        while (group[group] != group).any():
+            group = group[group]
+    return group
+
+
+def _ranks(size: int, low: Ints, high: Ints, equal: Flags) -> Ints:
+    """The least numbers with `low == high` on the equal edges and `low < high` on the others."""
+    group = _groups(size, low[equal], high[equal])
+    above: list[list[int]] = [[] for _ in range(size)]
+    for node, higher in zip(group[low[~equal]].tolist(), group[high[~equal]].tolist(), strict=True):
+        above[node].append(higher)
+    waiting = np.bincount(group[high[~equal]], minlength=size).tolist()
+    rank = [0] * size
+    ready = [node for node in range(size) if not waiting[node]]
+    for node in ready:
+        for higher in above[node]:
+            rank[higher] = max(rank[higher], rank[node] + 1)
+            waiting[higher] -= 1
+            if not waiting[higher]:
+                ready.append(higher)
+    ranks: Ints = np.array(rank, np.int64)[group]
+    return ranks

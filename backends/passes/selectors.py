@@ -1,0 +1,24 @@
+"""Labels to selector literals, so that a solver's core names parts of the input."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reductions.ir import IR, NO_LABEL, Builder, Domains, Linears, Rows
+
+
+def with_selectors(ir: IR) -> tuple[IR, dict[int, int]]:
+    """An IR in which a labelled constraint holds only if its label's selector does, and each selector's label."""
+    domains = ir.domains
+    labels = np.unique(np.concatenate([[NO_LABEL], ir.clause_labels, ir.linears.labels, domains.labels]))[1:]
+    bare = Domains(domains.first, domains.sizes)
+    out = Builder(replace(ir, clauses=IR().clauses, clause_labels=IR().clause_labels, linears=Linears(), domains=bare))
+    selector = np.zeros(int(labels.max(initial=0)) + 2, np.int32)  # The last place, that of NO_LABEL, stays 0.
+    selector[labels] = out.booleans(len(labels))
+    out.clauses(ir.clauses.extended(-selector[ir.clause_labels]))
+    out.clauses(Rows(-domains.forbidden.values, domains.forbidden.bounds).extended(-selector[domains.labels]))
+    for row in ir.linear_rows():
+        conditions = [literal for literal in (row.enforcer, int(selector[row.label])) if literal]
+        when = out.all_of(conditions) if conditions else 0
+        out.linear(literals=row.booleans, integers=row.integers, at_least=row.lower, at_most=row.upper, when=when)
+    return out.build(), dict(zip(selector[labels].tolist(), labels.tolist(), strict=True))

@@ -1,0 +1,1 @@
+"""One adapter for each solver library. A library is imported only when its adapter is."""

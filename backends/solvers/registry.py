@@ -1,0 +1,87 @@
+"""Every backend by name, with what it can do, and the choice that `auto` makes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from reductions.errors import Refusal
+from reductions.lazy import Lazy
+
+if TYPE_CHECKING:
+    from reductions.contract import Session
+    from reductions.ir import IR
+
+AUTO = "auto"
+MAIN_BACKENDS = ("cpsat", "pysat", "z3")
+
+
+@dataclass(frozen=True)
+class Backend:
+    name: str
+    summary: str
+    distribution: str
+    adapter: Lazy
+    arguments: Mapping[str, str] = field(default_factory=dict)
+    incremental: bool = True
+    """Whether it takes assumptions, and clauses after a first answer."""
+
+    def open(self, ir: IR, *, incremental: bool = False, threads: int = 1) -> Session:
+        if incremental:
+            self.require_incremental()
+        session: Session = self.adapter(ir, incremental=incremental, threads=threads, **self.arguments)
+        return session
+
+    def require_incremental(self) -> None:
+        if not self.incremental:
+            raise Refusal(f"the backend {self.name} solves only once, so it cannot enumerate or take assumptions")
+
+
+def _pysat(solver: str, summary: str, *, name: str | None = None, incremental: bool = True) -> Backend:
+    adapter = Lazy("backends.solvers.pysat:PySat")
+    return Backend(name or f"pysat:{solver}", summary, "python-sat", adapter, {"name": solver}, incremental)
+
+
+BACKENDS = {
+    backend.name: backend
+    for backend in (
+        Backend("cpsat", "OR-Tools CP-SAT", "ortools", Lazy("backends.solvers.cpsat:CpSat")),
+        Backend("z3", "Z3", "z3-solver", Lazy("backends.solvers.z3:Z3")),
+        _pysat("cadical195", "PySAT with CaDiCaL 1.9.5", name="pysat"),
+        _pysat("cadical103", "CaDiCaL 1.0.3"),
+        _pysat("cadical153", "CaDiCaL 1.5.3"),
+        _pysat("cadical195", "CaDiCaL 1.9.5"),
+        _pysat("cadical300", "CaDiCaL 3.0.0"),
+        _pysat("ergo", "Ergo"),
+        _pysat("gluecard3", "Gluecard 3"),
+        _pysat("gluecard4", "Gluecard 4"),
+        _pysat("glucose3", "Glucose 3"),
+        _pysat("glucose4", "Glucose 4.1"),
+        _pysat("glucose42", "Glucose 4.2.1"),
+        _pysat("kissat404", "Kissat 4.0.4", incremental=False),
+        _pysat("lingeling", "Lingeling"),
+        _pysat("maplechrono", "MapleLCMDistChronoBT"),
+        _pysat("maplecm", "MapleCM"),
+        _pysat("maplesat", "MapleCOMSPS"),
+        _pysat("mergesat3", "MergeSat 3"),
+        _pysat("minicard", "Minicard"),
+        _pysat("minisat22", "MiniSat 2.2"),
+        _pysat("minisatep", "MiniSat with external propagation"),
+        _pysat("minisat-gh", "MiniSat, GitHub version"),
+    )
+}
+ALIASES = {
+    "pysat:minisatgh": "pysat:minisat-gh",
+    "pysat:cadical": "pysat:cadical195",
+    "pysat:glucose": "pysat:glucose4",
+    "pysat:kissat": "pysat:kissat404",
+    "pysat:minisat": "pysat:minisat22",
+}
+
+
+def automatic(ir: IR) -> str:
+    """The backend that takes the IR's constraints most directly."""
+    if len(ir.linears) and ir.integers:
+        return "cpsat"
+    return "z3" if len(ir.differences) else "pysat"

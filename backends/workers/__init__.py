@@ -1,0 +1,1 @@
+"""Processes that can be killed, so that limits hold whatever a solver does."""

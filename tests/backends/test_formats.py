@@ -1,0 +1,69 @@
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+import z3
+from hypothesis import given, settings
+
+from backends.formats.registry import FORMATS
+from tests.backends.random_ir import cases
+
+OUTSIDE = {
+    "cadical": ("dimacs", "cadical -q problem.cnf"),
+    "clasp": ("opb", "clasp problem.opb"),
+    "glpsol report": ("lp", "glpsol --lp problem.lp -o answer"),
+    "glpsol raw": ("lp", "glpsol --lp problem.lp -w answer"),
+}
+
+
+def judge(case, format, solver):
+    lowered = format.prepare(case.ir)
+    assignment = format.read_answer(lowered.ir, solver("".join(format.write(lowered.ir))))
+    assert (assignment is not None) == bool(case.solutions)
+    assert assignment is None or case.seen(lowered.lift(assignment)) in case.solutions
+
+
+@pytest.mark.parametrize("name", OUTSIDE)
+@settings(max_examples=80)
+@given(case=cases())
+def test_an_outside_solver_agrees_with_brute_force(name, case):
+    format, command = FORMATS[OUTSIDE[name][0]], OUTSIDE[name][1].split()
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not installed")
+
+    def solver(text):
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "problem" + format.suffix).write_text(text)
+            run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=60)
+            return Path(folder, "answer").read_text() if "answer" in command else run.stdout
+
+    judge(case, format, solver)
+
+
+@given(cases())
+def test_z3_runs_the_smtlib_script(case):
+    def solver(text):
+        context = z3.Context()
+        script, model = text.split("(get-model)")[0], "(get-model)"
+        status = z3.Z3_eval_smtlib2_string(context.ref(), script)
+        return status + (z3.Z3_eval_smtlib2_string(context.ref(), model) if status.startswith("sat") else "")
+
+    judge(case, FORMATS["smt2"], solver)
+
+
+@given(cases())
+def test_the_smtlib_script_is_standard_enough_for_cvc5(case):
+    cvc5 = pytest.importorskip("cvc5")
+
+    def solver(text):
+        engine = cvc5.Solver(cvc5.TermManager())
+        parser = cvc5.InputParser(engine)
+        parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, text, "export")
+        output = ""
+        while "unsat" not in output and not (command := parser.nextCommand()).isNull():
+            output += command.invoke(engine, parser.getSymbolManager())
+        return output
+
+    judge(case, FORMATS["smt2"], solver)
