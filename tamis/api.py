@@ -1,0 +1,173 @@
+"""Reading, solving and exporting one instance or one file."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from backends import runner
+from backends.files import refuse_to_overwrite, source_at, written_whole
+from backends.formats.registry import FORMATS
+from backends.result import Result, failed
+from backends.settings import Settings
+from backends.workers.pool import borrowed
+from reductions import registry
+from reductions.contract import Instance, Want
+from reductions.errors import InputError, UsageError
+from reductions.lazy import Lazy
+from reductions.source import Source
+from tamis.pictures import Plot
+
+Path = str | os.PathLike[str]
+
+
+def read(path: Path, *, format: str | None = None, **options: Any) -> list[Instance]:
+    """The instances of a file. `options` are the reader's, such as `calculus`. Raises `InputError`."""
+    return _instances(source_at(path), format, options)
+
+
+def parse(text: str, format: str, **options: Any) -> Instance:
+    """The one instance that a text holds. Raises `InputError`."""
+    instances = _instances(Source("<text>", text.encode(errors="replace")), format, options)
+    if len(instances) > 1:
+        raise InputError(f"the text holds {len(instances)} instances; `read` takes a file with several")
+    return instances[0]
+
+
+def solve(
+    instance: Instance,
+    *,
+    backend: str = "auto",
+    encoding: str | None = None,
+    timeout: float | None = None,
+    memory: int | None = None,
+    threads: int = 1,
+    all: bool = False,
+    count: bool = False,
+    explain: bool = False,
+    plot: Path | None = None,
+    **options: Any,
+) -> Result:
+    """Decide an instance in a worker process. The keywords are the flags of `tamis solve`.
+
+    A bad keyword raises `UsageError`. Whatever goes wrong after that is a result, with its reason.
+    """
+    if not isinstance(instance, Instance):
+        raise UsageError(f"solve takes one instance, not a {type(instance).__name__}; see also read and solve_file")
+    settings = _settings(backend, encoding, None, timeout, memory, threads, all, count, explain, plot, options)
+    with borrowed() as worker:
+        return runner.solve_instance(worker, instance, settings)
+
+
+def solve_file(
+    path: Path,
+    *,
+    backend: str = "auto",
+    encoding: str | None = None,
+    format: str | None = None,
+    timeout: float | None = None,
+    memory: int | None = None,
+    threads: int = 1,
+    all: bool = False,
+    count: bool = False,
+    explain: bool = False,
+    plot: Path | None = None,
+    **options: Any,
+) -> Iterator[Result]:
+    """Like `solve`, for each instance of a file in turn. Bad input is a result too, and the limits cover reading."""
+    settings = _settings(backend, encoding, format, timeout, memory, threads, all, count, explain, plot, options)
+    return _results(path, settings)
+
+
+def export(
+    instance: Instance | Path,
+    output: Path,
+    *,
+    to: str,
+    encoding: str | None = None,
+    format: str | None = None,
+    index: int | None = None,
+    timeout: float | None = None,
+    memory: int | None = None,
+    **options: Any,
+) -> None:
+    """Write an instance, or the one at `index` in a file, for an outside solver. Raises a `TamisError` on failure."""
+    settings = Settings(encoding=encoding, format=format, timeout=timeout, memory=memory, options=options)
+    target = registry.named(FORMATS, to, "export format")
+    if not isinstance(instance, Instance):
+        refuse_to_overwrite(output, instance)
+    with written_whole(output) as stream, borrowed() as worker:
+        job = Lazy("backends.exchange:export"), _origin(instance), index, settings, target
+        worker.call(*job, limits=settings.limits, listen=lambda piece: stream.write(piece.encode()))
+
+
+def decode(
+    instance: Instance | Path,
+    solver_output: Path,
+    *,
+    to: str,
+    encoding: str | None = None,
+    format: str | None = None,
+    index: int | None = None,
+    timeout: float | None = None,
+    memory: int | None = None,
+    **options: Any,
+) -> Result:
+    """The checked result that an outside solver's output stands for. The keywords must be those of the export."""
+    settings = Settings(encoding=encoding, format=format, timeout=timeout, memory=memory, options=options)
+    target = registry.named(FORMATS, to, "export format")
+    blank = Result(file=None if isinstance(instance, Instance) else os.fspath(instance), index=index or 0)
+    with borrowed() as worker:
+        job = Lazy("backends.exchange:decode"), _origin(instance), index, settings, target, source_at(solver_output)
+        return runner.attempt(worker, settings, blank, *job) or blank
+
+
+def _settings(
+    backend: str,
+    encoding: str | None,
+    format: str | None,
+    timeout: float | None,
+    memory: int | None,
+    threads: int,
+    all: bool,
+    count: bool,
+    explain: bool,
+    plot: Path | None,
+    options: dict[str, Any],
+) -> Settings:
+    want: Want = "all" if all else "count" if count else "one"
+    return Settings(
+        backend=backend,
+        encoding=encoding,
+        format=format,
+        options=options,
+        want=want,
+        explain=explain or plot is not None,  # The picture of an unsat is its conflict.
+        timeout=timeout,
+        memory=memory,
+        threads=threads,
+        draw=None if plot is None else Plot(os.fspath(plot)),
+    )
+
+
+def _results(path: Path, settings: Settings) -> Iterator[Result]:
+    try:
+        source = source_at(path)
+    except InputError as error:
+        yield failed(Result(file=os.fspath(path)), error)
+        return
+    with borrowed() as worker:
+        yield from runner.solve_source(worker, source, settings)
+
+
+def _instances(source: Source, format: str | None, options: dict[str, Any]) -> list[Instance]:
+    Settings(format=format, options=options)
+    instances = []
+    for item in registry.read(source, format, options):
+        if isinstance(item, InputError):
+            raise item
+        instances.append(item)
+    return instances
+
+
+def _origin(instance: Instance | Path) -> Instance | Source:
+    return instance if isinstance(instance, Instance) else source_at(instance)

@@ -1,0 +1,17 @@
+"""`tamis export`."""
+
+import argparse
+
+from tamis import api, flags
+from tamis.output import DECIDED
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("-o", "--output", default="-", metavar="OUT", help="default: standard output")
+    flags.add_exchange(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    api.export(arguments.file, arguments.output, **flags.exchange(arguments))
+    return DECIDED

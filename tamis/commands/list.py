@@ -1,0 +1,31 @@
+"""`tamis list`."""
+
+import argparse
+from collections.abc import Sequence
+
+from backends.formats.registry import FORMATS
+from backends.solvers.registry import AUTO, BACKENDS
+from reductions.registry import FAMILIES, PROBLEMS, READERS
+from tamis.output import DECIDED, table
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """It takes no argument."""
+
+
+def run(arguments: argparse.Namespace) -> int:
+    sections: dict[str, Sequence[tuple[str, ...]]] = {
+        "Problems": [(problem.name, problem.summary) for problem in PROBLEMS.values()],
+        "Input formats (--format)": [(r.name, " ".join(r.suffixes), r.summary) for r in READERS.values()],
+        "Encodings (--encoding; the default is a problem's first that fits)": [
+            (encoding.name, problem.name, encoding.summary)
+            for problem in PROBLEMS.values()
+            for encoding in problem.encodings
+        ],
+        "Backends (--backend)": [(AUTO, "chosen from the IR")]
+        + [(b.name, b.summary + ("" if b.incremental else "; no --all or --count")) for b in BACKENDS.values()],
+        "Export formats (--to)": [(format.name, format.summary) for format in FORMATS.values()],
+        "Families (tamis generate)": [(family.name, family.summary) for family in FAMILIES.values()],
+    }
+    print("\n\n".join("\n".join([title, *table(rows)]) for title, rows in sections.items() if rows))
+    return DECIDED

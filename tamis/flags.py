@@ -1,0 +1,58 @@
+"""Flags that several subcommands share."""
+
+import argparse
+from collections.abc import Iterable
+from typing import Any
+
+from backends.formats.registry import FORMATS
+from backends.settings import MEMORY, TIMEOUT
+from reductions.catalog import Option
+from reductions.registry import OPTIONS, READERS
+
+_METAVARS = {"timeout": "SECONDS", "memory": "MB"}
+
+
+def add_options(parser: argparse._ActionsContainer, options: Iterable[Option]) -> None:
+    """Add flags that leave no attribute unless they are given."""
+    for option in options:
+        text = option.help.replace("%", "%%") + ("" if option.default is None else f" (default: {option.default})")
+        how: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+        if option.kind is not bool:
+            metavar = _METAVARS.get(option.name, "N" if option.kind is int else None)
+            how = {
+                "type": option.kind,
+                "choices": option.choices or None,
+                "metavar": None if option.choices else metavar,
+            }
+        parser.add_argument(option.flag, default=argparse.SUPPRESS, help=text, **how)
+
+
+def given(arguments: argparse.Namespace, options: Iterable[Option]) -> dict[str, Any]:
+    return {option.name: getattr(arguments, option.name) for option in options if hasattr(arguments, option.name)}
+
+
+def add_common(parser: argparse.ArgumentParser) -> None:
+    """The input format, the limits, and the options of every reader and encoding."""
+    parser.add_argument("--format", metavar="NAME", help=f"one of {', '.join(READERS)} (default: by extension)")
+    add_options(parser, (TIMEOUT, MEMORY))
+    add_options(parser.add_argument_group("options of readers and encodings"), OPTIONS.values())
+
+
+def common(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {"format": arguments.format} | given(arguments, (TIMEOUT, MEMORY, *OPTIONS.values()))
+
+
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--encoding", metavar="NAME", help="see `tamis list` (default: the problem's first that fits)")
+
+
+def add_exchange(parser: argparse.ArgumentParser) -> None:
+    """What an export and its decoding must agree on."""
+    parser.add_argument("--to", required=True, choices=FORMATS, help="the outside solver's format")
+    parser.add_argument("--index", type=int, metavar="N", help="which of the file's instances, from 0")
+    add_encoding(parser)
+    add_common(parser)
+
+
+def exchange(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {"to": arguments.to, "index": arguments.index, "encoding": arguments.encoding} | common(arguments)

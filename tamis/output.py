@@ -1,0 +1,90 @@
+"""Results for people and for programs, and the exit status that they add up to."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from backends.result import Result
+
+DECIDED, WRONG, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+
+
+def exit_status(result: Result) -> int:
+    if result.wrong:
+        return WRONG
+    if result.cause in ("input", "refused"):
+        return BAD_INPUT
+    return UNDECIDED if result.cause or not result.decided else DECIDED
+
+
+def worst(statuses: Iterable[int]) -> int:
+    return min(set(statuses) - {DECIDED}, default=DECIDED)
+
+
+def plain(text: object) -> str:
+    """Text that cannot steer a terminal or start a new line."""
+    text = str(text)
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def complain(message: str) -> None:
+    print(f"tamis: {plain(message)}", file=sys.stderr)
+
+
+def report(result: Result, *, as_json: bool) -> int:
+    """Print a result, and give its exit status."""
+    if result.cause == "input" and result.reason:
+        complain(result.reason)
+    elif result.reason and result.status != "unknown":
+        complain(f"{place(result)}: {result.reason}")
+    elif result.wrong:
+        complain(f"{place(result)}: the answer is {result.status}, but the input claims {result.expected}")
+    print(json.dumps(result.to_dict()) if as_json else "\n".join(map(plain, _lines(result))), flush=True)
+    return exit_status(result)
+
+
+def place(result: Result) -> str:
+    return f"{result.file}[{result.index}]" + (f" {result.name}" if result.name else "")
+
+
+def table(rows: Sequence[Sequence[object]], indent: str = "  ") -> Iterator[str]:
+    """Aligned columns: numbers to the right, text to the left."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    numeric = [isinstance(cell, int | float) for cell in rows[-1]] if rows else []
+    for row in rows:
+        cells = zip(map(str, row), widths, numeric, strict=True)
+        yield (indent + "  ".join(c.rjust(width) if right else c.ljust(width) for c, width, right in cells)).rstrip()
+
+
+def _lines(result: Result) -> Iterator[str]:
+    how = " on ".join(filter(None, (result.encoding, result.backend)))
+    facts = filter(None, ("checked" if result.checked else "", how, f"{sum(result.seconds.values()):.2f} s"))
+    yield f"{place(result)}: {result.status}" + ("" if result.status == "error" else f" ({', '.join(facts)})")
+    if result.status == "unknown":
+        yield f"  reason: {result.reason}"
+    if result.solved_form is not None:
+        yield f"  solved form: {result.solved_form}"
+    if result.count is not None:
+        yield f"  solutions: {result.count}"
+    for number, model in enumerate(result.models or (), 1):
+        yield f"  solution {number}:"
+        yield from _model_lines(model, "    ")
+    if result.model is not None and not result.models:
+        yield from _model_lines(result.model, "  ")
+    if result.core is not None:
+        yield "  these conflict:"
+        yield from table(
+            [(f"line {part['line']}:" if part["line"] else "", part["text"]) for part in result.core], "    "
+        )
+    if result.note:
+        yield f"  note: {result.note}"
+
+
+def _model_lines(model: Any, indent: str) -> Iterator[str]:
+    if not isinstance(model, dict):
+        yield indent + " ".join(map(str, model))
+    elif model and all(isinstance(value, list) and list(map(type, value)) == [int, int] for value in model.values()):
+        yield from table([("interval", "start", "end"), *((name, *ends) for name, ends in model.items())], indent)
+    else:
+        yield from (f"{indent}{name} = {value}" for name, value in model.items())

@@ -1,0 +1,1 @@
+"""Checks of tamis against itself and against other solvers."""
