@@ -40,9 +40,10 @@ class CpSat(Solver):
         return Assignment(values[: self._booleans + 1] != 0, values[self._booleans + 1 :])
 
     def core(self) -> list[int]:
-        used = set(self._solver.sufficient_assumptions_for_infeasibility())
-        # CP-SAT names no assumption when its presolve finds the conflict.
-        return [literal for literal in self._assumptions if not used or _reference(literal) in used]
+        """CP-SAT can name the wrong literals when its presolve finds the conflict, so its word is tested."""
+        assumed, used = self._assumptions, set(self._solver.sufficient_assumptions_for_infeasibility())
+        claimed = [literal for literal in assumed if _reference(literal) in used]
+        return claimed if claimed == assumed or self.solve(claimed) is None else assumed
 
     def add_clause(self, literals: Sequence[int]) -> None:
         references = [_reference(int(literal)) for literal in literals]

@@ -52,7 +52,8 @@ def test_assumptions_hold_or_give_a_core(case, data):
         session = BACKENDS[name].open(case.ir, incremental=True)
         for assumed in rounds:
             if (assignment := session.solve(assumed)) is None:
-                assert set(session.core()) <= set(assumed) and not possible(session.core()), name
+                core = session.core()
+                assert set(core) <= set(assumed) and not possible(core), name
             else:
                 assert case.seen(assignment) in case.solutions and all(map(assignment.holds, assumed)), name
 
