@@ -23,6 +23,13 @@ class InputError(TamisError, ValueError):
         return f"{self.file}:{self.line}: {self.message}" if self.line else f"{self.file}: {self.message}"
 
 
+class NoModel(InputError):
+    """An outside solver's output says sat, and gives no values."""
+
+    def __init__(self, message: str = "says sat but gives no values; ask the solver to print its model") -> None:
+        super().__init__(message)
+
+
 class UsageError(TamisError, ValueError):
     """A name or an option makes no sense."""
 

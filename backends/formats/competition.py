@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from reductions.errors import InputError, Undecided, quoted
+from reductions.errors import InputError, NoModel, Undecided, quoted
 from reductions.ir import IR, Assignment
 
 _STATUS = re.compile(r"(?:s\s+)?(SAT(?:ISFIABLE)?|OPTIMUM FOUND|UNSAT(?:ISFIABLE)?|UNKNOWN|INDET(?:ERMINATE)?)", re.I)
@@ -34,5 +34,5 @@ def read_answer(ir: IR, text: str) -> Assignment | None:
     if status.startswith(("UNKNOWN", "INDET")):
         raise Undecided("the outside solver did not decide")
     if not given and ir.booleans:
-        raise InputError("says satisfiable but gives no values; ask the solver to print its model")
+        raise NoModel
     return Assignment(booleans)

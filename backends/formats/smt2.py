@@ -9,7 +9,7 @@ from backends.formats.text import Spellings, rendered, spellings
 from backends.passes.domains import domains_to_clauses
 from backends.passes.lowered import Lowered, lower
 from backends.passes.orders import into_range, only_ordered
-from reductions.errors import InputError, Undecided
+from reductions.errors import InputError, NoModel, Undecided
 from reductions.ir import IR, Assignment
 from reductions.ir.model import LinearRow
 
@@ -73,7 +73,7 @@ def read_answer(ir: IR, text: str) -> Assignment | None:
     if status[1] != "sat":
         raise Undecided("the outside solver did not decide")
     if "(" not in text and ir.variables:
-        raise InputError("says sat but gives no model")
+        raise NoModel
     return read_model(ir, text)
 
 
