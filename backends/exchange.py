@@ -1,6 +1,6 @@
 """An instance on its way to an outside solver, and that solver's answer on its way back. Both run in a worker."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from backends import pipeline
@@ -12,30 +12,34 @@ from backends.task import Clock, Run
 from backends.workers.child import notify
 from reductions import registry
 from reductions.contract import Answer, Encoded, Instance
-from reductions.errors import InputError, TamisError, UsageError
+from reductions.errors import InputError, NoModel, TamisError, UsageError
+from reductions.ir import IR
 from reductions.ir.evaluate import require_satisfied
 from reductions.source import Source
 
 
-def exported(instance: Instance, settings: Settings, format: Format) -> Iterator[str]:
-    _, _, lowered = _prepared(instance, settings, format, Clock(Result().seconds))
-    pieces: Iterator[str] = format.write(lowered.ir)
-    return pieces
-
-
-def export(
-    origin: Instance | Source,
-    index: int | None,
-    settings: Settings,
-    format: Format,
-    emit: Callable[[str], object] = notify,
-) -> None:
-    for piece in exported(_picked(origin, index, settings), settings, format):
-        emit(piece)
+def export(origin: Instance | Source, index: int | None, settings: Settings, format: Format) -> None:
+    """Send the text to the caller, piece by piece."""
+    _, _, lowered = _prepared(_picked(origin, index, settings), settings, format, Clock(Result().seconds))
+    for piece in format.write(lowered.ir):
+        notify(piece)
 
 
 def decode(origin: Instance | Source, index: int | None, settings: Settings, format: Format, output: Source) -> Result:
     """Encode again, which gives the same IR, and take the assignment from the solver's output."""
+    return judged(origin, index, settings, format, lambda ir: output, bare_sat=False)
+
+
+def judged(
+    origin: Instance | Source,
+    index: int | None,
+    settings: Settings,
+    format: Format,
+    solver: Callable[[IR], Source],
+    *,
+    bare_sat: bool,
+) -> Result:
+    """The result of what `solver` prints for the prepared IR. With `bare_sat`, a sat with no model is no error."""
     result = Result(file=origin.path if isinstance(origin, Source) else None, index=index or 0, backend="external")
     clock = Clock(result.seconds)
     try:
@@ -45,16 +49,22 @@ def decode(origin: Instance | Source, index: int | None, settings: Settings, for
         name, encoded, lowered = _prepared(instance, settings, format, clock)
         size = {"variables": encoded.ir.variables, "constraints": encoded.ir.constraints}
         result = replace(result, encoding=name, size=size)
-        result, _ = pipeline.concluded(result, instance, _answer(encoded, lowered, format, output), settings, clock)
+        with clock.timed("solve"):
+            answer = _answer(encoded, lowered, format, solver(lowered.ir), bare_sat)
+        result, _ = pipeline.concluded(result, instance, answer, settings, clock)
     except TamisError as error:
         result = failed(result, error)
     return replace(result, seconds=clock.seconds)
 
 
-def _answer(encoded: Encoded[object], lowered: Lowered, format: Format, output: Source) -> Answer[object]:
+def _answer(
+    encoded: Encoded[object], lowered: Lowered, format: Format, output: Source, bare_sat: bool
+) -> Answer[object]:
     try:
         assignment = format.read_answer(lowered.ir, output.text())
     except InputError as error:
+        if isinstance(error, NoModel) and bare_sat:
+            return Answer("sat", facts={"note": "sat is the outside solver's word; it gave no model"})
         error.file = output.path
         raise
     if assignment is None:

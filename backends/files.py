@@ -48,6 +48,19 @@ def written_whole(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
         raise UsageError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
+def numbered(path: str, number: int, joint: str = "-") -> str:
+    """`a.png` for 0, then `a-1.png`, and so on."""
+    stem, suffix = os.path.splitext(path)
+    return f"{stem}{joint}{number}{suffix}" if number else path
+
+
+def made_folder(path: str) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise UsageError(f"{path}: cannot be made a folder: {error.strerror or error}") from None
+
+
 def refuse_to_overwrite(output: str | os.PathLike[str], *inputs: str | os.PathLike[str]) -> None:
     for path in inputs:
         with contextlib.suppress(OSError):

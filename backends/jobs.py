@@ -23,11 +23,14 @@ def warm_up(settings: Settings) -> None:
         import_module(backend.adapter.target.partition(":")[0])
 
 
-def open_source(source: Source, settings: Settings, skipped: int) -> None:
+def open_source(source: Source, settings: Settings) -> None:
     global _items
     warm_up(settings)
     _items = registry.read(source, settings.format, settings.options)
-    for _ in range(skipped):
+
+
+def skip(count: int) -> None:
+    for _ in range(count):
         next(_items, None)
 
 

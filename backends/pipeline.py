@@ -49,9 +49,9 @@ def solve(
                 checker = Run(settings, "verdict", clock)
                 places = conflict(instance, problem, encoding, checker, use_labels=not backend or backend.incremental)
             known = replace(known, core=_core(problem, instance, places))
-        if settings.draw:
+        for step in settings.afterwards:
             progress(so_far())
-            settings.draw(instance, model, so_far())
+            known = step(instance, model, so_far(), settings)
     except TamisError as error:
         return unfinished(so_far(), error)
     return so_far()

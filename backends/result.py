@@ -35,6 +35,7 @@ class Result:
     core: list[dict[str, Any]] | None = None
     valid: bool | None = None
     solved_form: str | None = None
+    proof: dict[str, Any] | None = None
     note: str | None = None
     details: dict[str, Any] | None = None
     size: dict[str, int] = field(default_factory=lambda: {"variables": 0, "constraints": 0})

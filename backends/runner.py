@@ -1,56 +1,63 @@
 """Solving in a worker, under limits. This side imports neither NumPy nor a solver."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
-from backends.result import Result, failed, unfinished
+from backends.result import Result, unfinished
 from backends.settings import Settings
 from backends.workers.worker import Limits, Stopped, Worker
 from reductions.contract import Instance
 from reductions.lazy import Lazy
 from reductions.source import Source
 
-_WARM_UP, _OPEN, _NEXT, _SOLVE = (
-    Lazy(f"backends.jobs:{name}") for name in ("warm_up", "open_source", "solve_next", "solve")
+_WARM_UP, _OPEN, _SKIP, _NEXT, _SOLVE = (
+    Lazy(f"backends.jobs:{name}") for name in ("warm_up", "open_source", "skip", "solve_next", "solve")
 )
 
 
-def solve_instance(worker: Worker, instance: Instance, settings: Settings) -> Result:
-    blank = Result(name=instance.name, problem=instance.problem)
-    try:
-        _make_room(worker, settings)
-        worker.call(_WARM_UP, settings)
-    except Stopped as stop:
-        return failed(blank, stop)
-    result = attempt(worker, settings, blank, _SOLVE, instance, blank, settings)
-    assert result is not None
-    return result
+class Lane:
+    """A worker, and its place in the file that it has open. Preparing for an instance is no part of its time."""
+
+    def __init__(self, worker: Worker) -> None:
+        self.worker = worker
+        self._open: object = None
+        self._index = 0
+
+    def prepare(self, origin: Instance | Source, index: int, settings: Settings) -> None:
+        """Load the solver, and go to the instance at `index` of a file. Raises `Stopped`."""
+        worker = self.worker
+        # Memory that earlier instances left behind must not count against the next.
+        if settings.memory is not None and worker.megabytes() > max(150, settings.memory / 2):
+            worker.close()
+        if not worker.running:
+            self._open = None
+        if isinstance(origin, Instance):
+            worker.call(_WARM_UP, settings)
+            return
+        wanted = origin, settings.format, settings.options, settings.backend
+        if self._open != wanted or self._index > index:
+            worker.call(_OPEN, origin, settings)
+            self._open, self._index = wanted, 0
+        if self._index < index:
+            seconds = settings.timeout and settings.timeout * (index - self._index)
+            worker.call(_SKIP, index - self._index, limits=Limits(seconds, settings.memory))
+            self._index = index
+
+    def solve(self, origin: Instance | Source, index: int, settings: Settings) -> Result | None:
+        """After `prepare`: the result, or None if the file has no such instance."""
+        blank = blank_for(origin, index)
+        if isinstance(origin, Instance):
+            return attempt(self.worker, settings, blank, _SOLVE, origin, blank, settings)
+        self._index += 1
+        return attempt(self.worker, settings, blank, _NEXT, blank, settings)
 
 
-def solve_source(worker: Worker, source: Source, settings: Settings, start: int = 0) -> Iterator[Result]:
-    """A result for each instance of a file from `start` on. One that is stopped does not stop those after it."""
-    opened = False
-    for index in count(start):
-        blank = Result(file=source.path, index=index)
-        _make_room(worker, settings)
-        try:
-            if not (opened and worker.running):
-                # Each skipped instance was once read within the limit.
-                limits = Limits(settings.timeout and 30 + settings.timeout * index, settings.memory)
-                worker.call(_OPEN, source, settings, index, limits=limits)
-                opened = True
-        except Stopped as stop:
-            yield failed(blank, stop)
-            return
-        result = attempt(worker, settings, blank, _NEXT, blank, settings)
-        if result is None:
-            return
-        yield result
-        if result.problem is None and result.cause in ("timeout", "memory", "crash"):
-            return  # Stopped while reading: there is no way past this instance.
+def blank_for(origin: Instance | Source, index: int) -> Result:
+    if isinstance(origin, Source):
+        return Result(file=origin.path, index=index)
+    return Result(name=origin.name, problem=origin.problem)
 
 
 def attempt(
@@ -58,18 +65,16 @@ def attempt(
 ) -> Result | None:
     """The job's result or, if it is stopped, the last one that it sent on the way."""
     latest, started = [blank], time.perf_counter()
+
+    def listen(known: Result) -> None:
+        latest[0] = known
+
     try:
-        result: Result | None = worker.call(job, *arguments, limits=settings.limits, listen=latest.append)
+        result: Result | None = worker.call(job, *arguments, limits=settings.limits, listen=listen)
     except Stopped as stop:
-        known = latest[-1]
-        stage = "read" if known.problem is None else "solve" if known.size["variables"] else "encode"
+        known = latest[0]
+        stage = "read" if known.problem is None else "solve"
         unaccounted = max(0, time.perf_counter() - started - sum(known.seconds.values()))
         seconds = known.seconds | {stage: round(known.seconds[stage] + unaccounted, 6)}
         return unfinished(replace(known, seconds=seconds), stop)
     return result
-
-
-def _make_room(worker: Worker, settings: Settings) -> None:
-    """Memory that earlier instances left behind must not count against the next."""
-    if settings.memory is not None and worker.megabytes() > max(150, settings.memory / 2):
-        worker.close()

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from backends.result import Result
-from backends.solvers.registry import ALIASES, AUTO, BACKENDS, Backend
+from backends.solvers.registry import ALIASES, AUTO, BACKENDS, PORTFOLIO, Backend
 from backends.workers.worker import Limits
 from reductions import registry
 from reductions.catalog import Encoding, Option
 from reductions.contract import Instance, Want
+from reductions.errors import UsageError
 
 TIMEOUT = Option("timeout", float, None, "seconds for each instance, reading and encoding included", least=0.001)
 MEMORY = Option("memory", int, None, "megabytes of resident memory for the solving process", least=1)
@@ -31,8 +32,8 @@ class Settings:
     timeout: float | None = None
     memory: int | None = None
     threads: int = 1
-    draw: Callable[[Instance, Any, Result], None] | None = None
-    """Called in the worker with the instance, its model or None, and its result."""
+    afterwards: tuple[Callable[[Instance, Any, Result, Settings], Result], ...] = ()
+    """Steps that follow a verdict, in the worker. Each takes the instance, its model or None, and the result so far."""
 
     def __post_init__(self) -> None:
         self.chosen_backend()
@@ -42,6 +43,8 @@ class Settings:
             registry.named_reader(self.format)
         for name, value in self.options.items():
             registry.named(registry.OPTIONS, name, "option").checked(value)
+        if self.afterwards and self.backend == PORTFOLIO:
+            raise UsageError("the portfolio writes no plot and no proof; choose one backend")
         for option in (TIMEOUT, MEMORY, THREADS):
             option.checked(getattr(self, option.name))
 
@@ -50,10 +53,12 @@ class Settings:
         return Limits(self.timeout, self.memory)
 
     def chosen_backend(self) -> Backend | None:
-        """None for `auto`."""
+        """None for `auto` and `portfolio`."""
         if isinstance(self.backend, Backend):
             return self.backend
-        return registry.named({AUTO: None} | BACKENDS, ALIASES.get(self.backend, self.backend), "backend")
+        return registry.named(
+            {AUTO: None, PORTFOLIO: None} | BACKENDS, ALIASES.get(self.backend, self.backend), "backend"
+        )
 
     def chosen_encoding(self, instance: Instance, *, to_ir: bool = False) -> Encoding:
         if isinstance(self.encoding, Encoding):

@@ -44,7 +44,7 @@ class Option:
             raise UsageError(f"{self.flag} must be at least {self.least}, not {value}")
         if self.most is not None and not value <= self.most:
             raise UsageError(f"{self.flag} must be at most {self.most}, not {value}")
-        return value
+        return float(value) if self.kind is float else value
 
 
 def keywords(options: tuple[Option, ...], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -36,16 +36,20 @@ class Source:
         stem, suffix = os.path.splitext(self.path.lower())
         return os.path.splitext(stem)[1] if suffix in COMPRESSED_SUFFIXES else suffix
 
-    def content(self) -> bytes:
-        """The bytes, decompressed."""
+    def stored(self) -> bytes:
+        """The bytes as they are on disk."""
+        if self.data is not None:
+            return self.data
         try:
-            if self.data is not None:
-                return _decompressed(self.data)
             with open(self.path, "rb") as file:
                 _refuse_above_limit(os.fstat(file.fileno()).st_size)
-                return _decompressed(read_limited(file))
+                return read_limited(file)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+    def content(self) -> bytes:
+        """The bytes, decompressed."""
+        return _decompressed(self.stored())
 
     def text(self) -> str:
         """The text, with `\\n` for every line end."""

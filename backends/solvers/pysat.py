@@ -57,3 +57,14 @@ class PySat(Solver):
         self._refuted |= not len(literals)
         if not self._refuted:
             self._solver.add_clause(list(map(int, literals)))
+
+
+def refutation(ir: IR, name: str) -> list[str] | None:
+    """The lines of a DRAT proof for an IR of clauses alone, or None if it is satisfiable."""
+    if not ir.clauses.lengths.all():
+        return ["0"]
+    with Library(name=name, with_proof=True, bootstrap_with=ir.clauses) as solver:
+        if solver.solve():
+            return None
+        steps: list[str] = solver.get_proof()
+    return steps if "0" in steps else [*steps, "0"]

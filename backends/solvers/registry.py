@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING
 
 from reductions.errors import Refusal
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from reductions.ir import IR
 
 AUTO = "auto"
+PORTFOLIO = "portfolio"
 MAIN_BACKENDS = ("cpsat", "pysat", "z3")
 
 
@@ -26,6 +29,8 @@ class Backend:
     arguments: Mapping[str, str] = field(default_factory=dict)
     incremental: bool = True
     """Whether it takes assumptions, and clauses after a first answer."""
+    proves: bool = False
+    """Whether it can write a DRAT proof."""
 
     def open(self, ir: IR, *, incremental: bool = False, threads: int = 1) -> Session:
         if incremental:
@@ -40,7 +45,8 @@ class Backend:
 
 def _pysat(solver: str, summary: str, *, name: str | None = None, incremental: bool = True) -> Backend:
     adapter = Lazy("backends.solvers.pysat:PySat")
-    return Backend(name or f"pysat:{solver}", summary, "python-sat", adapter, {"name": solver}, incremental)
+    proves = solver.startswith(("cadical", "glucose", "lingeling"))
+    return Backend(name or f"pysat:{solver}", summary, "python-sat", adapter, {"name": solver}, incremental, proves)
 
 
 BACKENDS = {
@@ -78,6 +84,18 @@ ALIASES = {
     "pysat:kissat": "pysat:kissat404",
     "pysat:minisat": "pysat:minisat22",
 }
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Of tamis and of each solver library that is installed."""
+    from importlib import metadata
+
+    found = {}
+    for name in ("tamis", *dict.fromkeys(backend.distribution for backend in BACKENDS.values())):
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
 
 
 def automatic(ir: IR) -> str:

@@ -10,20 +10,28 @@ from backends.workers.worker import Worker
 _idle: list[Worker] = []
 
 
+def take() -> Worker:
+    try:
+        return _idle.pop()
+    except IndexError:
+        return Worker()
+
+
+def give_back(worker: Worker) -> None:
+    if worker.running and not worker.interrupted:
+        _idle.append(worker)
+    else:
+        worker.close()
+
+
 @contextmanager
 def borrowed() -> Iterator[Worker]:
-    """A worker for this thread alone. It is kept for reuse if it is still running afterwards."""
-    try:
-        worker = _idle.pop()
-    except IndexError:
-        worker = Worker()
+    """A worker for this thread alone."""
+    worker = take()
     try:
         yield worker
     finally:
-        if worker.running and not worker.interrupted:
-            _idle.append(worker)
-        else:
-            worker.close()
+        give_back(worker)
 
 
 @atexit.register

@@ -36,6 +36,9 @@ class Stopped(TamisError):
         super().__init__(reason)
         self.cause = cause
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Stopped, (self.cause, str(self))
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -91,10 +94,10 @@ class Worker:
     def interrupt(self) -> None:
         """From any thread: make the call in progress, and every later one, raise `Stopped`."""
         self.interrupted = True
-        self._kill()
+        self.kill()
 
     def close(self) -> None:
-        self._kill()
+        self.kill()
         process, self._process = self._process, None
         if process is not None:
             process.wait()
@@ -107,7 +110,8 @@ class Worker:
             self._process = None
             self._close_pipes()
 
-    def _kill(self) -> None:
+    def kill(self) -> None:
+        """From any thread: make the call in progress raise `Stopped`."""
         process = self._process
         if process is not None and process.returncode is None:
             with contextlib.suppress(ProcessLookupError, PermissionError):

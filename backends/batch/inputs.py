@@ -1,0 +1,99 @@
+"""From files, folders and manifests to the files to solve."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from backends import manifest
+from backends.files import source_at
+from reductions.errors import InputError, UsageError
+from reductions.registry import SUFFIXES
+from reductions.source import Source
+
+
+@dataclass(frozen=True)
+class Input:
+    source: Source
+    sha256: str | None
+    """None if the file cannot be read."""
+    expected: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """A file to solve, with its entry if a manifest has one."""
+
+    path: str
+    entry: manifest.Entry | None = None
+
+    def opened(self, warn: Callable[[str], None]) -> Input:
+        source = source_at(self.path)
+        digest = _digest(source)
+        if self.entry is None:
+            return Input(source, digest)
+        unchanged = digest == self.entry.sha256
+        if digest and not unchanged:
+            warn(f"{self.path}: has changed since its manifest was written, so its known answer is not used")
+        return Input(source, digest, self.entry.expected if unchanged else None, self.entry.options)
+
+
+def gather(paths: Iterable[str], *, any_name: bool = False, leave_out: str = "") -> list[Listed]:
+    """Each file once, in a fixed order. In a folder, only files with a known extension count, unless `any_name`."""
+    found: dict[str, Listed] = {}
+    manifests: dict[str, dict[str, manifest.Entry | None]] = {}
+
+    def neighbours(folder: str) -> dict[str, manifest.Entry | None]:
+        if folder not in manifests:
+            path = os.path.join(folder, manifest.NAME)
+            manifests[folder] = _by_name(manifest.load(path)) if manifest.is_manifest(path) else {}
+        return manifests[folder]
+
+    for path in paths:
+        if os.path.isdir(path):
+            listed = list(_in_folder(path, neighbours, any_name))
+            if not listed:
+                raise UsageError(f"{path}: holds no file with one of the extensions {' '.join(SUFFIXES)}")
+        elif manifest.is_manifest(path):
+            listed = [Listed(os.path.join(os.path.dirname(path), entry.file), entry) for entry in manifest.load(path)]
+        else:
+            listed = [Listed(path, neighbours(os.path.dirname(path)).get(os.path.basename(path)))]
+        for one in listed:
+            found.setdefault(os.path.abspath(one.path), one)
+    found.pop(os.path.abspath(leave_out), None)
+    return list(found.values())
+
+
+def _by_name(entries: list[manifest.Entry]) -> dict[str, manifest.Entry | None]:
+    """Exports map to None: they are for other solvers, and a folder's batch passes over them."""
+    exports = dict.fromkeys(export["file"] for entry in entries for export in entry.exports)
+    return exports | {entry.file: entry for entry in entries}
+
+
+def _in_folder(
+    top: str, neighbours: Callable[[str], dict[str, manifest.Entry | None]], any_name: bool
+) -> Iterator[Listed]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot be listed: {error.strerror}", file=error.filename)
+
+    for folder, folders, names in os.walk(top, onerror=refuse):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        entries = neighbours(folder)
+        for name in sorted(names):
+            path = os.path.join(folder, name)
+            if name.startswith(".") or (name in entries and entries[name] is None) or manifest.is_manifest(path):
+                continue
+            if any_name or Source(path).suffix in SUFFIXES:
+                yield Listed(path, entries.get(name))
+
+
+def _digest(source: Source) -> str | None:
+    if source.data is not None:
+        return hashlib.sha256(source.data).hexdigest()
+    try:
+        with open(source.path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return None

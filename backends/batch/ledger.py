@@ -1,0 +1,80 @@
+"""What a results file already holds, in a few bytes for each record."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from backends.batch.results import Record
+
+_IDENTITY = ("path", "encoding", "backend", "format", "options", "threads")
+
+
+@dataclass
+class Summary:
+    """Counts over the runs of a batch, those that an earlier start finished among them."""
+
+    sat: int = 0
+    unsat: int = 0
+    unknown: int = 0
+    error: int = 0
+    bad_input: int = 0
+    """The errors that are a bad file or a refusal."""
+    wrong: int = 0
+    """Models that failed their check, and answers against the known one."""
+    disagreements: int = 0
+    """Instances that one run found sat and another unsat."""
+    resumed: int = 0
+    """Runs that the results file already held."""
+
+
+class Outcome(NamedTuple):
+    """What counting and resuming need of a record."""
+
+    status: str
+    cause: str | None
+    wrong: bool
+    ends_file: bool
+    limit: float
+    """The limit that stopped it, if one did."""
+
+    @staticmethod
+    def of(record: Record) -> "Outcome":
+        cause = record.get("cause")
+        limit = (record.get("run") or {}).get(cause) if cause in ("timeout", "memory") else None
+        unread = record.get("problem") is None and cause in ("timeout", "memory", "crash")
+        stopper = limit if isinstance(limit, int | float) else math.inf
+        return Outcome(record["status"], cause, bool(record.get("wrong")), unread, stopper)
+
+    def stands_under(self, run: Record) -> bool:
+        """A run that hit a limit is tried again under a higher one."""
+        return self.cause not in ("timeout", "memory") or (run[self.cause] or math.inf) <= self.limit
+
+
+@dataclass
+class Ledger:
+    summary: Summary = field(default_factory=Summary)
+    _stored: dict[bytes, Outcome] = field(default_factory=dict)
+    _shared: dict[Outcome, Outcome] = field(default_factory=dict)
+
+    def remember(self, record: Record) -> None:
+        if record.get("run"):
+            outcome = Outcome.of(record)
+            key = _key(record["run"], record.get("sha256"), record["index"])
+            self._stored[key] = self._shared.setdefault(outcome, outcome)
+
+    def stored(self, run: Record, sha256: str | None, index: int) -> Outcome | None:
+        outcome = self._stored.get(_key(run, sha256, index)) if self._stored else None
+        return outcome if outcome and outcome.stands_under(run) else None
+
+    def count(self, outcome: Outcome) -> None:
+        status = outcome.status if outcome.status in ("sat", "unsat", "unknown") else "error"
+        setattr(self.summary, status, getattr(self.summary, status) + 1)
+        self.summary.bad_input += outcome.cause in ("input", "refused")
+        self.summary.wrong += outcome.wrong
+
+
+def _key(run: Record, *rest: Any) -> bytes:
+    text = json.dumps([*(run.get(name) for name in _IDENTITY), *rest], sort_keys=True)
+    return hashlib.blake2b(text.encode(), digest_size=16).digest()

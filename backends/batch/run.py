@@ -1,0 +1,153 @@
+"""The batch itself."""
+
+import os
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from backends.batch import results
+from backends.batch.inputs import Listed
+from backends.batch.ledger import Ledger, Outcome, Summary
+from backends.batch.queue import Queue, Unit
+from backends.crew import Interruptible, work_on
+from backends.result import Result, failed
+from backends.settings import Settings
+from backends.workers.worker import Stopped
+from reductions import registry
+from reductions.source import Source
+
+
+class Solving(Interruptible, Protocol):
+    """A `Station`, here or on a cluster."""
+
+    def result_at(self, origin: Source, index: int, settings: Settings) -> Result | None: ...
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """Of the libraries that gave the last result."""
+
+
+class Watcher(Protocol):
+    def warn(self, message: str) -> None: ...
+
+    def advance(self, summary: Summary, finished_units: int) -> None: ...
+
+
+def choices_for(path: str, choices: Sequence[Settings]) -> Sequence[Settings]:
+    """In a mixed batch, a file gets the encodings of its own problem, if any of them was asked for."""
+    format = choices[0].format
+    reader = registry.named_reader(format) if format else registry.SUFFIXES.get(Source(path).suffix)
+    own = {
+        encoding.name
+        for catalog in registry.CATALOGS
+        if reader in catalog.readers
+        for problem in catalog.problems
+        for encoding in problem.encodings
+    }
+    return [settings for settings in choices if settings.encoding in own] or choices
+
+
+class Batch:
+    def __init__(self, files: Sequence[Listed], choices: Sequence[Settings], output: str, watcher: Watcher) -> None:
+        self._output, self._watcher = output, watcher
+        self._queue = Queue(self._units(files, choices))
+        self._ledger = Ledger()
+        self._lock = threading.Lock()
+        self._stopped = False
+
+    def run(self, stations: Sequence[Solving]) -> Summary:
+        appender = results.Appender(self._output)
+        try:
+            for record in results.records(self._output, self._watcher.warn) if appender.regular else ():
+                self._ledger.remember(record)
+            appender.mend()
+            work_on(stations, lambda station: self._work(station, appender.append), self._stop)
+        finally:
+            appender.close()
+        return self._ledger.summary
+
+    def _stop(self) -> None:
+        self._stopped = True
+
+    def _units(self, files: Sequence[Listed], choices: Sequence[Settings]) -> Iterator[Unit]:
+        home = os.path.dirname(os.path.abspath(self._output))
+        for listed in files:
+            input = listed.opened(self._watcher.warn)
+            verdicts: dict[int, set[str]] = defaultdict(set)
+            for choice in choices_for(listed.path, choices):
+                settings = replace(choice, options={**choice.options, **input.options})
+                run = {
+                    "path": os.path.relpath(listed.path, home),
+                    "encoding": getattr(settings.encoding, "name", settings.encoding),
+                    "backend": getattr(settings.backend, "name", settings.backend),
+                    **{name: getattr(settings, name) for name in ("format", "options", "threads", "timeout", "memory")},
+                }
+                yield Unit(input, settings, run, verdicts)
+
+    def _work(self, station: Solving, append: Callable[[results.Record], None]) -> None:
+        unit = None
+        while claimed := self._claim(unit):
+            unit, index = claimed
+            try:
+                result = station.result_at(unit.input.source, index, unit.settings)
+            except Stopped as stop:
+                with self._lock:
+                    if unit.threads > 1:
+                        unit.give_back(index)
+                        self._queue.leave(unit)
+                        unit = None
+                        continue
+                result = failed(Result(file=unit.input.source.path, index=index), stop)
+            with self._lock:
+                if result is None:
+                    unit.end = min(unit.end, index)
+                elif not self._stopped and index < unit.end:
+                    record = _record(unit, result, station.versions)
+                    append(record)
+                    if result.status == "error" and result.reason:
+                        place = "" if result.cause == "input" else f"{result.file}[{index}]: "
+                        self._watcher.warn(place + result.reason)
+                    self._count(unit, index, Outcome.of(record))
+
+    def _claim(self, unit: Unit | None) -> tuple[Unit, int] | None:
+        """The next run that the results file lacks, from the same unit if it has one."""
+        with self._lock:
+            while not self._stopped and (unit := unit or self._queue.join()):
+                index = unit.claim()
+                if index is None:
+                    self._watcher.advance(self._ledger.summary, self._queue.leave(unit))
+                    unit = None
+                elif stored := self._ledger.stored(unit.run, unit.input.sha256, index):
+                    self._ledger.summary.resumed += 1
+                    self._count(unit, index, stored)
+                else:
+                    return unit, index
+        return None
+
+    def _count(self, unit: Unit, index: int, outcome: Outcome) -> None:
+        self._ledger.count(outcome)
+        where = f"{unit.input.source.path}[{index}]"
+        if outcome.ends_file:
+            unit.end = min(unit.end, index + 1)
+        if outcome.wrong:
+            self._watcher.warn(
+                f"{where}: wrong answer from {unit.run['encoding'] or 'default'} on {unit.run['backend']}"
+            )
+        if outcome.status in ("sat", "unsat") and outcome.status not in unit.verdicts[index]:
+            unit.verdicts[index].add(outcome.status)
+            if len(unit.verdicts[index]) > 1:
+                self._ledger.summary.disagreements += 1
+                self._watcher.warn(f"{where}: one run says sat and another unsat")
+        self._watcher.advance(self._ledger.summary, 0)
+
+
+def _record(unit: Unit, result: Result, versions: dict[str, str]) -> results.Record:
+    result = replace(result, expected=unit.input.expected or result.expected)
+    return result.to_dict() | {
+        "wrong": result.wrong,
+        "sha256": unit.input.sha256,
+        "run": unit.run,
+        "versions": versions,
+    }

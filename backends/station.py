@@ -1,0 +1,87 @@
+"""The workers that one thread solves with: one, or one for each backend of the portfolio."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from types import TracebackType
+
+from backends.result import Result, failed
+from backends.runner import Lane, blank_for
+from backends.settings import Settings
+from backends.solvers.registry import MAIN_BACKENDS, PORTFOLIO, versions
+from backends.workers import pool
+from backends.workers.worker import Stopped, Worker
+from reductions.contract import Instance
+from reductions.lazy import Lazy
+from reductions.source import Source
+
+_RACE = Lazy("backends.portfolio:race")
+
+
+class Station:
+    """A context manager: its workers come from the pool, and go back to it."""
+
+    def __init__(self) -> None:
+        self._lanes: list[Lane] = []
+        self._interrupted = False
+
+    def __enter__(self) -> "Station":
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        while self._lanes:
+            pool.give_back(self._lanes.pop().worker)
+
+    @property
+    def worker(self) -> Worker:
+        return self._first(1)[0].worker
+
+    @property
+    def versions(self) -> dict[str, str]:
+        return versions()
+
+    def interrupt(self) -> None:
+        """From any thread: stop the work in progress, and all later work."""
+        self._interrupted = True
+        for lane in list(self._lanes):
+            lane.worker.interrupt()
+
+    def result_at(self, origin: Instance | Source, index: int, settings: Settings) -> Result | None:
+        """None past the end of the file. Raises `Stopped` if the instance could not be reached."""
+        if settings.backend == PORTFOLIO:
+            entrants = [replace(settings, backend=name) for name in MAIN_BACKENDS]
+            result: Result | None = _RACE(self._first(len(entrants)), entrants, origin, index)
+            return result
+        (lane,) = self._first(1)
+        lane.prepare(origin, index, settings)
+        return lane.solve(origin, index, settings)
+
+    def solve(self, instance: Instance, settings: Settings) -> Result:
+        return next(self.results(instance, settings))
+
+    def results(self, origin: Instance | Source, settings: Settings) -> Iterator[Result]:
+        """A result for each instance of a file. One that is stopped does not stop those after it."""
+        for index in count():
+            try:
+                result = self.result_at(origin, index, settings)
+            except Stopped as stop:
+                result = failed(blank_for(origin, index), stop)
+            if result is None:
+                return
+            yield result
+            if ends_file(result):
+                return
+
+    def _first(self, count: int) -> list[Lane]:
+        while len(self._lanes) < count:
+            self._lanes.append(Lane(pool.take()))
+        if self._interrupted:
+            self.interrupt()
+        return self._lanes[:count]
+
+
+def ends_file(result: Result) -> bool:
+    """Whether reading was stopped, which leaves no way to the instances after this one."""
+    return result.problem is None and result.cause in ("timeout", "memory", "crash")
