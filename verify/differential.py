@@ -1,0 +1,130 @@
+"""Differential testing: ask everyone about each instance, and shrink whatever they disagree on."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from backends.crew import work_on
+from backends.result import Result
+from backends.station import Station
+from reductions.contract import Instance
+from reductions.errors import InputError
+from reductions.registry import PROBLEMS
+from verify import findings
+from verify.findings import Finding
+from verify.panel import Opinions, Panel, culprits, opinions, witnesses
+from verify.shrink import shrink
+
+MAX_FINDINGS = 20
+"""One fault tends to show on many instances. Past this many, they are counted but not shrunk and saved."""
+
+Case = tuple[str, Instance | InputError, dict[str, Any]]
+"""Where an instance comes from, the instance, and the options that its manifest or family gives."""
+
+
+@dataclass
+class Comparison:
+    """What a differential test found. An instance is agreed only if at least two runs decided it alike."""
+
+    instances: int = 0
+    agreed: int = 0
+    disagreed: int = 0
+    undecided: int = 0
+    runs: Counter[str] = field(default_factory=Counter)
+    """By outcome: sat, unsat, wrong, refused or undecided."""
+    undecided_runs: Counter[str] = field(default_factory=Counter)
+    """By contestant and reason."""
+    judges: dict[str, Counter[str]] = field(default_factory=dict)
+    """For each cross-validation, how often it agreed, disagreed and stayed undecided."""
+    bad_inputs: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+
+class Differential:
+    def __init__(self, cases: Iterator[Case], panel: Panel, folder: str, advance: Callable[[Comparison], None]) -> None:
+        self._cases, self._panel, self._folder, self._advance = cases, panel, folder, advance
+        self._total = Comparison()
+        self._lock = threading.Lock()
+        self._stopped = False
+
+    def run(self, jobs: int) -> Comparison:
+        with ExitStack() as stack:
+            work_on([stack.enter_context(Station()) for _ in range(jobs)], self._work, self._stop)
+        return self._total
+
+    def _stop(self) -> None:
+        self._stopped = True
+
+    def _work(self, station: Station) -> None:
+        while not self._stopped:
+            with self._lock:
+                case = next(self._cases, None)
+            if case is None:
+                return
+            origin, instance, options = case
+            if isinstance(instance, InputError):
+                self._total.bad_inputs.append(str(instance))
+                continue
+            base = self._panel.base
+            panel = replace(self._panel, base=replace(base, options={**base.options, **options}))
+            given = opinions(station, instance, panel.contestants(instance))
+            judged = panel.judgements(station, instance)
+            with self._lock:
+                disagreed = self._count(instance, given, judged)
+                worth_saving = disagreed and self._total.disagreed <= MAX_FINDINGS and not self._stopped
+            if worth_saving:
+                self._total.findings.append(self._finding(station, panel, origin, instance, given, judged))
+            with self._lock:
+                self._advance(self._total)
+
+    def _count(self, instance: Instance, given: Opinions, judged: dict[str, str]) -> bool:
+        total = self._total
+        for contestant, result in given:
+            outcome: str = result.status if result.decided else "undecided"
+            outcome = result.cause if result.cause in ("wrong", "refused") else outcome
+            total.runs[outcome] += 1
+            if outcome == "undecided":
+                total.undecided_runs[f"{contestant}: {result.reason}"] += 1
+        for judge, verdict in judged.items():
+            total.judges.setdefault(judge, Counter())[verdict] += 1
+        verdicts = [result.status for _, result in given if result.decided]
+        against_claim = instance.expected is not None and any(verdict != instance.expected for verdict in verdicts)
+        disagreed = bool(witnesses(given)) or against_claim or "disagreed" in judged.values()
+        total.instances += 1
+        if disagreed:
+            total.disagreed += 1
+        elif len(verdicts) > 1:
+            total.agreed += 1
+        else:
+            total.undecided += 1
+        return disagreed
+
+    def _finding(
+        self, station: Station, panel: Panel, origin: str, instance: Instance, given: Opinions, judged: dict[str, str]
+    ) -> Finding:
+        involved, shrunk = witnesses(given), instance
+        if involved:
+            shrunk = shrink(instance, lambda smaller: bool(witnesses(opinions(station, smaller, involved))))
+        elif "disagreed" in judged.values():
+            shrunk = shrink(instance, lambda smaller: "disagreed" in panel.judgements(station, smaller).values())
+        # What is left is an answer against the input's claim, which says nothing of a smaller instance.
+        wrong = culprits(given, instance.expected)
+        if shrunk is not instance:
+            given, judged = opinions(station, shrunk, panel.contestants(shrunk)), panel.judgements(station, shrunk)
+            wrong = list(dict.fromkeys(wrong + culprits(given, None)))
+        answers = {str(contestant): _said(result) for contestant, result in given} | judged
+        if shrunk is instance and instance.expected:
+            answers["the input's claim"] = instance.expected
+        everyone = [contestant for contestant, _ in given]
+        path, command = findings.save(station.worker, self._folder, instance, shrunk, involved or everyone, panel)
+        return Finding(origin, answers, wrong, len(PROBLEMS[shrunk.problem].parts(shrunk)), path, command)
+
+
+def _said(result: Result) -> str:
+    if not result.decided:
+        return f"{result.status}: {result.reason}"
+    facts = {"checked": result.checked, "valid": result.valid, f"{result.count} solutions": result.count}
+    return ", ".join([result.status, *(fact for fact, holds in facts.items() if holds)])

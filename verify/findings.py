@@ -1,0 +1,75 @@
+"""A disagreement, and the folder in which it is kept for a bug report."""
+
+import hashlib
+import os
+import shlex
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from backends.files import made_folder, written_whole
+from backends.formats.registry import FORMATS
+from backends.settings import Settings
+from backends.workers.worker import Worker
+from reductions.catalog import Encoding
+from reductions.contract import Instance, Written
+from reductions.errors import TamisError
+from reductions.lazy import Lazy
+from reductions.registry import OPTIONS, PROBLEMS
+from verify.panel import Contestant, Panel
+
+
+@dataclass(frozen=True)
+class Finding:
+    origin: str
+    """The file and index, or the generated instance's header."""
+    answers: dict[str, str]
+    """What each contestant said of the shrunk instance."""
+    wrong: list[str]
+    """Who is proven wrong. It is empty where no checked model settles that."""
+    constraints: int
+    """How many the shrunk instance has."""
+    file: str
+    command: str
+    """Shows the disagreement again."""
+
+
+def save(
+    worker: Worker, folder: str, original: Instance, shrunk: Instance, involved: Sequence[Contestant], panel: Panel
+) -> tuple[str, str]:
+    """Write both instances, the shrunk one's exports and `repeat.sh`. Gives the shrunk one's path and the command."""
+    write = PROBLEMS[original.problem].write
+    whole, small = write(original), write(shrunk)
+    case = os.path.join(folder, "case-" + hashlib.sha256(whole.text.encode(errors="replace")).hexdigest()[:12])
+    path = os.path.join(case, "shrunk" + small.suffix)
+    command = shlex.join(["tamis", "diff", *_flags(small, involved, panel), "--", os.path.abspath(path)])
+    made_folder(case)
+    texts = {"original" + whole.suffix: whole.text, "shrunk" + small.suffix: small.text, "repeat.sh": command + "\n"}
+    for name, text in texts.items():
+        with written_whole(os.path.join(case, name)) as stream:
+            stream.write(text.encode(errors="surrogateescape"))
+    for encoding in {one.encoding.name: one.encoding for one in involved if one.encoding.encode}.values():
+        _export(worker, case, shrunk, replace(panel.base, encoding=encoding), encoding)
+    return path, command
+
+
+def _export(worker: Worker, case: str, instance: Instance, settings: Settings, encoding: Encoding) -> None:
+    for format in FORMATS.values():
+        try:
+            with written_whole(os.path.join(case, f"export-{encoding.name}{format.suffix}")) as stream:
+                job = Lazy("backends.exchange:export"), instance, None, settings, format
+                worker.call(*job, limits=settings.limits, listen=lambda piece: stream.write(piece.encode()))
+        except TamisError:
+            continue  # A format that cannot hold this IR takes nothing from the others.
+
+
+def _flags(written: Written, involved: Sequence[Contestant], panel: Panel) -> Iterator[str]:
+    for name in dict.fromkeys(one.encoding.name for one in involved):
+        yield f"--encoding={name}"
+    yield from (f"--backend={getattr(backend, 'name', backend)}" for backend in panel.backends)
+    yield from (f"--external={text}" for text in dict.fromkeys(one.external.text for one in involved if one.external))
+    for name, value in {**panel.base.options, **written.options}.items():
+        flag = OPTIONS[name].flag
+        if value is not None:
+            yield flag if value is True else f"--no-{flag[2:]}" if value is False else f"{flag}={value}"
+    if panel.base.timeout:
+        yield f"--timeout={panel.base.timeout:g}"
