@@ -7,6 +7,9 @@
 The names here are the public API, with those of the modules that build instances, such as `tamis.qualitative`.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from backends.result import Result
 from reductions.contract import Instance
 from reductions.errors import InputError, Refusal, TamisError, UsageError
@@ -20,10 +23,28 @@ __all__ = [
     "Result",
     "TamisError",
     "UsageError",
+    "batch",
     "decode",
+    "diff",
     "export",
+    "generate",
     "parse",
     "read",
+    "report",
     "solve",
     "solve_file",
 ]
+
+if TYPE_CHECKING:
+    from tamis.campaigns import batch, diff, generate
+    from tamis.reporting import report
+else:
+    _HOMES = {"batch": "campaigns", "diff": "campaigns", "generate": "campaigns", "report": "reporting"}
+
+    def __getattr__(name: str) -> object:
+        """Load the rest on first use, which keeps the start of `tamis solve` short."""
+        if name in _HOMES:
+            return getattr(import_module(f"tamis.{_HOMES[name]}"), name)
+        if name in ("phnf", "qualitative", "sets", "trees"):
+            return import_module(f"tamis.{name}")
+        raise AttributeError(f"module 'tamis' has no attribute {name!r}")

@@ -1,7 +1,8 @@
 """Reading, solving and exporting one instance or one file."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from backends import runner
@@ -9,6 +10,7 @@ from backends.files import refuse_to_overwrite, source_at, written_whole
 from backends.formats.registry import FORMATS
 from backends.result import Result, failed
 from backends.settings import Settings
+from backends.station import Station
 from backends.workers.pool import borrowed
 from reductions import registry
 from reductions.contract import Instance, Want
@@ -16,6 +18,7 @@ from reductions.errors import InputError, UsageError
 from reductions.lazy import Lazy
 from reductions.source import Source
 from tamis.pictures import Plot
+from verify.proof import Prove, prover
 
 Path = str | os.PathLike[str]
 
@@ -45,6 +48,7 @@ def solve(
     count: bool = False,
     explain: bool = False,
     plot: Path | None = None,
+    proof: Path | None = None,
     **options: Any,
 ) -> Result:
     """Decide an instance in a worker process. The keywords are the flags of `tamis solve`.
@@ -53,9 +57,18 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise UsageError(f"solve takes one instance, not a {type(instance).__name__}; see also read and solve_file")
-    settings = _settings(backend, encoding, None, timeout, memory, threads, all, count, explain, plot, options)
-    with borrowed() as worker:
-        return runner.solve_instance(worker, instance, settings)
+    settings = Settings(
+        backend=backend,
+        encoding=encoding,
+        want=_want(all, count),
+        explain=explain,
+        timeout=timeout,
+        memory=memory,
+        threads=threads,
+        options=options,
+    )
+    with Station() as station:
+        return station.solve(instance, _with_files(settings, plot, proof))
 
 
 def solve_file(
@@ -71,11 +84,22 @@ def solve_file(
     count: bool = False,
     explain: bool = False,
     plot: Path | None = None,
+    proof: Path | None = None,
     **options: Any,
 ) -> Iterator[Result]:
     """Like `solve`, for each instance of a file in turn. Bad input is a result too, and the limits cover reading."""
-    settings = _settings(backend, encoding, format, timeout, memory, threads, all, count, explain, plot, options)
-    return _results(path, settings)
+    settings = Settings(
+        backend=backend,
+        encoding=encoding,
+        format=format,
+        want=_want(all, count),
+        explain=explain,
+        timeout=timeout,
+        memory=memory,
+        threads=threads,
+        options=options,
+    )
+    return _results(path, _with_files(settings, plot, proof))
 
 
 def export(
@@ -121,32 +145,21 @@ def decode(
         return runner.attempt(worker, settings, blank, *job) or blank
 
 
-def _settings(
-    backend: str,
-    encoding: str | None,
-    format: str | None,
-    timeout: float | None,
-    memory: int | None,
-    threads: int,
-    all: bool,
-    count: bool,
-    explain: bool,
-    plot: Path | None,
-    options: dict[str, Any],
-) -> Settings:
-    want: Want = "all" if all else "count" if count else "one"
-    return Settings(
-        backend=backend,
-        encoding=encoding,
-        format=format,
-        options=options,
-        want=want,
-        explain=explain or plot is not None,  # The picture of an unsat is its conflict.
-        timeout=timeout,
-        memory=memory,
-        threads=threads,
-        draw=None if plot is None else Plot(os.fspath(plot)),
-    )
+def path_list(paths: Path | Iterable[Path]) -> list[str]:
+    return [os.fspath(paths)] if isinstance(paths, str | os.PathLike) else [os.fspath(path) for path in paths]
+
+
+def _want(all: bool, count: bool) -> Want:
+    return "all" if all else "count" if count else "one"
+
+
+def _with_files(settings: Settings, plot: Path | None, proof: Path | None) -> Settings:
+    if plot is not None:  # The picture of an unsat is its conflict.
+        settings = replace(settings, explain=True, afterwards=(Plot(os.fspath(plot)),))
+    if proof is not None:
+        prover(settings)
+        settings = replace(settings, afterwards=(*settings.afterwards, Prove(os.fspath(proof))))
+    return settings
 
 
 def _results(path: Path, settings: Settings) -> Iterator[Result]:
@@ -155,8 +168,8 @@ def _results(path: Path, settings: Settings) -> Iterator[Result]:
     except InputError as error:
         yield failed(Result(file=os.fspath(path)), error)
         return
-    with borrowed() as worker:
-        yield from runner.solve_source(worker, source, settings)
+    with Station() as station:
+        yield from station.results(source, settings)
 
 
 def _instances(source: Source, format: str | None, options: dict[str, Any]) -> list[Instance]:

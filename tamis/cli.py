@@ -18,6 +18,11 @@ COMMANDS = {
     "solve": "decide the instances in files",
     "export": "write an instance for an outside solver",
     "decode": "turn an outside solver's answer into a checked result",
+    "generate": "make benchmark instances",
+    "batch": "solve many files in parallel, into a results file that can be resumed",
+    "diff": "compare encodings, backends and outside solvers, and shrink any disagreement",
+    "report": "turn a results file into a page or a table",
+    "close": "tighten a qualitative network by algebraic closure",
     "list": "show the problems, formats, encodings and backends",
 }
 
@@ -59,6 +64,7 @@ def _run(arguments: Sequence[str]) -> int:
     command = import_module(f"tamis.commands.{name}")
     # No abbreviated flags: a later flag could make one ambiguous, and break a script that used it.
     parser = argparse.ArgumentParser(f"tamis {name}", description=COMMANDS[name], allow_abbrev=False)
+    parser.set_defaults(words=arguments[1:])  # For a command whose flags depend on its other words.
     command.configure(parser)
     status: int = command.run(parser.parse_intermixed_args(arguments[1:]))
     sys.stdout.flush()

@@ -9,6 +9,7 @@ from backends.settings import MEMORY, TIMEOUT
 from reductions.catalog import Option
 from reductions.registry import OPTIONS, READERS
 
+BACKEND_HELP = "auto, cpsat, z3, pysat, pysat:NAME or portfolio"
 _METAVARS = {"timeout": "SECONDS", "memory": "MB"}
 
 
@@ -31,11 +32,11 @@ def given(arguments: argparse.Namespace, options: Iterable[Option]) -> dict[str,
     return {option.name: getattr(arguments, option.name) for option in options if hasattr(arguments, option.name)}
 
 
-def add_common(parser: argparse.ArgumentParser) -> None:
+def add_common(parser: argparse.ArgumentParser, options: Iterable[Option] = OPTIONS.values()) -> None:
     """The input format, the limits, and the options of every reader and encoding."""
     parser.add_argument("--format", metavar="NAME", help=f"one of {', '.join(READERS)} (default: by extension)")
     add_options(parser, (TIMEOUT, MEMORY))
-    add_options(parser.add_argument_group("options of readers and encodings"), OPTIONS.values())
+    add_options(parser.add_argument_group("options of readers and encodings"), options)
 
 
 def common(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -44,6 +45,16 @@ def common(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def add_encoding(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoding", metavar="NAME", help="see `tamis list` (default: the problem's first that fits)")
+
+
+def add_choices(parser: argparse.ArgumentParser) -> None:
+    """Several backends and encodings, of which every combination is run."""
+    parser.add_argument("--backend", action="append", default=[], metavar="B", help=f"{BACKEND_HELP}; may be repeated")
+    parser.add_argument("--encoding", action="append", default=[], metavar="E", help="may be repeated")
+
+
+def choices(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {"backends": arguments.backend, "encodings": arguments.encoding}
 
 
 def add_exchange(parser: argparse.ArgumentParser) -> None:

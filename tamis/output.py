@@ -77,6 +77,9 @@ def _lines(result: Result) -> Iterator[str]:
         yield from table(
             [(f"line {part['line']}:" if part["line"] else "", part["text"]) for part in result.core], "    "
         )
+    if result.proof:
+        verdict = f"checked by {result.proof['checker']}" if result.proof["checker"] else "not checked"
+        yield f"  proof: {result.proof['file']} for {result.proof['cnf']}, {verdict}"
     if result.note:
         yield f"  note: {result.note}"
 

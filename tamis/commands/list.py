@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from backends.formats.registry import FORMATS
-from backends.solvers.registry import AUTO, BACKENDS
+from backends.solvers.registry import AUTO, BACKENDS, PORTFOLIO
 from reductions.registry import FAMILIES, PROBLEMS, READERS
 from tamis.output import DECIDED, table
 
@@ -22,7 +22,10 @@ def run(arguments: argparse.Namespace) -> int:
             for problem in PROBLEMS.values()
             for encoding in problem.encodings
         ],
-        "Backends (--backend)": [(AUTO, "chosen from the IR")]
+        "Backends (--backend)": [
+            (AUTO, "chosen from the IR"),
+            (PORTFOLIO, "the first to answer of cpsat, pysat and z3"),
+        ]
         + [(b.name, b.summary + ("" if b.incremental else "; no --all or --count")) for b in BACKENDS.values()],
         "Export formats (--to)": [(format.name, format.summary) for format in FORMATS.values()],
         "Families (tamis generate)": [(family.name, family.summary) for family in FAMILIES.values()],

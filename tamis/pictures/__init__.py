@@ -3,25 +3,19 @@
 The model is None for an unsat, whose `result.core` is filled in. A module raises `Refusal` if it has nothing to draw.
 """
 
-import os
 import warnings
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from backends.files import written_whole
+from backends.files import numbered, written_whole
 from backends.result import Result
+from backends.settings import Settings
 from reductions.contract import Instance
 from reductions.errors import Refusal, UsageError
 
 KINDS = (".png", ".svg", ".pdf")
-
-
-def numbered(path: str, number: int, joint: str = "-") -> str:
-    """`a.png` for 0, then `a-1.png`, and so on."""
-    stem, suffix = os.path.splitext(path)
-    return f"{stem}{joint}{number}{suffix}" if number else path
 
 
 @dataclass(frozen=True)
@@ -36,7 +30,7 @@ class Plot:
         if find_spec("matplotlib") is None:
             raise UsageError("plots need matplotlib: install tamis with its extra [plot]")
 
-    def __call__(self, instance: Instance, model: Any, result: Result) -> None:
+    def __call__(self, instance: Instance, model: Any, result: Result, settings: Settings) -> Result:
         import matplotlib
         from matplotlib.figure import Figure
 
@@ -50,3 +44,4 @@ class Plot:
             import_module(module).draw(figure, instance, model, result)
             with written_whole(numbered(self.path, result.index)) as stream:
                 figure.savefig(stream, format=self.path[-3:].lower(), dpi=120)
+        return result

@@ -1,0 +1,28 @@
+"""`tamis batch`."""
+
+import argparse
+
+from backends.crew import JOBS
+from backends.settings import THREADS
+from tamis import campaigns, flags
+from tamis.output import BAD_INPUT, DECIDED, UNDECIDED, WRONG, plain
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="a file, a folder or a manifest")
+    parser.add_argument("-o", "--output", required=True, metavar="RESULTS.jsonl", help="appended to, and resumed from")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    flags.add_choices(parser)
+    flags.add_options(parser, (JOBS, THREADS))
+    flags.add_common(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    keywords = flags.choices(arguments) | flags.common(arguments) | flags.given(arguments, (JOBS, THREADS))
+    total = campaigns.batch(arguments.paths, arguments.output, scheduler=arguments.scheduler, progress=True, **keywords)
+    counts = [f"{getattr(total, name)} {name}" for name in ("sat", "unsat", "unknown", "error")]
+    counts += [f"{number} {name}" for name in ("wrong", "disagreements", "resumed") if (number := getattr(total, name))]
+    print(plain(f"{arguments.output}: {', '.join(counts)}"))
+    if total.wrong or total.disagreements:
+        return WRONG
+    return BAD_INPUT if total.bad_input else UNDECIDED if total.unknown or total.error else DECIDED
