@@ -3,6 +3,8 @@
 import json
 import subprocess
 import sys
+import time
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -35,3 +37,19 @@ def public(name):
     if not path.exists():
         pytest.skip(f"the public input {name} is not here")
     return path
+
+
+def pigeons(holes):
+    """An unsatisfiable CNF. From 12 holes on, CaDiCaL does not finish it."""
+    seats = [[pigeon * holes + hole + 1 for hole in range(holes)] for pigeon in range(holes + 1)]
+    clauses = seats + [[-a[hole], -b[hole]] for a, b in combinations(seats, 2) for hole in range(holes)]
+    return f"p cnf {seats[-1][-1]} {len(clauses)}\n" + "".join(" ".join(map(str, c)) + " 0\n" for c in clauses)
+
+
+def wait_until(condition, seconds=60):
+    """What the condition gives once it holds. The limit only keeps a failing test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.01)
+    return value
