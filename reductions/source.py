@@ -11,8 +11,8 @@ from typing import BinaryIO
 from reductions.errors import InputError
 
 MAX_BYTES = 512 << 20
-COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
-_COMPRESSORS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
+COMPRESSED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
+_COMPRESSORS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"\x5d\x00\x00": "lzma", b"BZh": "bz2"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
