@@ -41,7 +41,8 @@ class Lane:
             worker.call(_OPEN, origin, settings)
             self._open, self._index = wanted, 0
         if self._index < index:
-            seconds = settings.timeout and settings.timeout * (index - self._index)
+            # Generous, as these instances were once read within the limit.
+            seconds = settings.timeout and 10 + 2 * settings.timeout * (index - self._index)
             worker.call(_SKIP, index - self._index, limits=Limits(seconds, settings.memory))
             self._index = index
 

@@ -13,6 +13,7 @@ from backends.workers import pool
 from backends.workers.worker import Stopped, Worker
 from reductions.contract import Instance
 from reductions.lazy import Lazy
+from reductions.registry import reader_for
 from reductions.source import Source
 
 _RACE = Lazy("backends.portfolio:race")
@@ -50,6 +51,9 @@ class Station:
 
     def result_at(self, origin: Instance | Source, index: int, settings: Settings) -> Result | None:
         """None past the end of the file. Raises `Stopped` if the instance could not be reached."""
+        reader = reader_for(origin, settings.format) if isinstance(origin, Source) else None
+        if index and (reader is None or reader.single):
+            return None
         if settings.backend == PORTFOLIO:
             entrants = [replace(settings, backend=name) for name in MAIN_BACKENDS]
             result: Result | None = _RACE(self._first(len(entrants)), entrants, origin, index)

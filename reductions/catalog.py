@@ -65,6 +65,8 @@ class Reader:
     summary: str
     read: Lazy
     options: tuple[Option, ...] = ()
+    single: bool = False
+    """Whether a file always holds one instance, so that nobody reads it again to look for a second."""
 
 
 @dataclass(frozen=True)

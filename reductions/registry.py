@@ -40,19 +40,22 @@ def named_reader(format: str) -> Reader:
     return SUFFIXES.get("." + format) or named(READERS, format, "format")
 
 
-def reader_for(source: Source, format: str | None) -> Reader:
-    if format is not None:
-        return named_reader(format)
-    if source.suffix not in SUFFIXES:
+def reader_for(source: Source, format: str | None) -> Reader | None:
+    return SUFFIXES.get(source.suffix) if format is None else named_reader(format)
+
+
+def _required_reader(source: Source, format: str | None) -> Reader:
+    reader = reader_for(source, format)
+    if reader is None:
         source.content()  # A missing file or a folder is the better thing to report.
         raise InputError(f"its name does not tell its format; give --format with one of {', '.join(READERS)}")
-    return SUFFIXES[source.suffix]
+    return reader
 
 
 def read(source: Source, format: str | None, options: Mapping[str, Any]) -> Iterator[Instance | InputError]:
     """The instances of a file in order, with an error in the place of each that cannot be read."""
     try:
-        reader = reader_for(source, format)
+        reader = _required_reader(source, format)
         empty = True
         for item in reader.read(source, **keywords(reader.options, options)):
             empty = False

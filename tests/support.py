@@ -11,6 +11,7 @@ import pytest
 
 from backends import pipeline
 from backends.settings import Settings
+from reductions.seeded import Seeded
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
@@ -44,6 +45,13 @@ def pigeons(holes):
     seats = [[pigeon * holes + hole + 1 for hole in range(holes)] for pigeon in range(holes + 1)]
     clauses = seats + [[-a[hole], -b[hole]] for a, b in combinations(seats, 2) for hole in range(holes)]
     return f"p cnf {seats[-1][-1]} {len(clauses)}\n" + "".join(" ".join(map(str, c)) + " 0\n" for c in clauses)
+
+
+def hard_cnf():
+    """Random 3-SAT that no backend decides."""
+    choose = Seeded(0)
+    clauses = ([choose.choice((x, -x)) for x in choose.sample(range(1, 801), 3)] for _ in range(3600))
+    return "p cnf 800 3600\n" + "".join("{} {} {} 0\n".format(*clause) for clause in clauses)
 
 
 def wait_until(condition, seconds=60):

@@ -17,7 +17,7 @@ from reductions.source import COMPRESSED_SUFFIXES, Source, decode
 VERSION = 1
 Record = dict[str, Any]
 
-_OPENING = b'{"version": '
+_OPENINGS = (b'{"version": ', b'{"file": ')
 _SHAPE = {"file": str | None, "index": int, "status": str, "seconds": dict}
 _OPTIONAL = {"run": dict, "size": dict, "versions": dict, "sha256": str, "reason": str, "cause": str}
 
@@ -70,7 +70,7 @@ class Appender:
         if start < size:
             tail = os.pread(self._file, size - start, start)
             with self._explained():
-                if _parsed(tail.decode(errors="replace")) is None and _is_torn(tail):
+                if _parsed(tail.decode(errors="replace")) is None and (_is_torn(tail) or tail.startswith(b"{")):
                     os.ftruncate(self._file, start)
                 else:
                     os.write(self._file, b"\n")
@@ -133,4 +133,4 @@ def _parsed(line: str) -> Record | None:
 def _is_torn(tail: bytes) -> bool:
     """Whether a last line can be the start of a record. After a power cut it may be zero bytes."""
     tail = tail.rstrip(b"\0")
-    return tail.startswith(b'{"') or _OPENING.startswith(tail)
+    return any(tail.startswith(opening) or opening.startswith(tail) for opening in _OPENINGS)

@@ -37,8 +37,7 @@ class Watcher(Protocol):
 
 def choices_for(path: str, choices: Sequence[Settings]) -> Sequence[Settings]:
     """In a mixed batch, a file gets the encodings of its own problem, if any of them was asked for."""
-    format = choices[0].format
-    reader = registry.named_reader(format) if format else registry.SUFFIXES.get(Source(path).suffix)
+    reader = registry.reader_for(Source(path), choices[0].format)
     own = {
         encoding.name
         for catalog in registry.CATALOGS
