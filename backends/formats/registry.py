@@ -33,5 +33,6 @@ FORMATS = {
         _format("opb", ".opb", "sums of Booleans, for pseudo-Boolean solvers", "* {}", answers="competition"),
         _format("lp", ".lp", "an integer program in the CPLEX format, for MILP solvers", "\\ {}"),
         _format("smt2", ".smt2", "SMT-LIB in QF_UF, QF_IDL or QF_LIA", "; {}"),
+        _format("xcsp3", ".xml", "tables and sums, for constraint solvers", "<!-- {} -->", answers="xcsp3_answer"),
     )
 }

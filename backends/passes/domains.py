@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from backends.passes.lowered import Lowered
-from reductions.ir import IR, Builder, Domains, Ints, Rows
+from reductions.ir import IR, Assignment, Builder, Domains, Ints, Rows
+from reductions.phnf.normal_form import as_formula, chosen_values
 
 MAX_PAIRWISE = 256
 
@@ -21,6 +22,23 @@ def domains_to_clauses(ir: IR) -> Lowered:
         (_at_most_one_by_pairs if size <= MAX_PAIRWISE else _at_most_one_by_ladder)(out, values)
     out.clauses(Rows(-domains.forbidden.values, domains.forbidden.bounds), domains.labels)
     return Lowered(out.build())
+
+
+def csp_to_normal_form(ir: IR) -> Lowered:
+    """A pure CSP to its pigeon-hole normal form; any other IR stays as it is.
+
+    A variable may then take several values, so this is for finding one solution, not for enumerating them.
+    """
+    domains = ir.domains
+    if not len(domains) or ir.integers or ir.constraints > len(domains.forbidden) or ir.variables > len(domains):
+        return Lowered(ir)
+
+    def lift(assignment: Assignment) -> Assignment:
+        booleans = np.zeros(ir.booleans + 1, bool)
+        booleans[chosen_values(domains, assignment)] = True
+        return Assignment(booleans)
+
+    return Lowered(as_formula(ir), lift)
 
 
 def _at_most_one_by_pairs(out: Builder, values: Ints) -> None:

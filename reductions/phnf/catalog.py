@@ -1,5 +1,106 @@
 """What this package offers."""
 
-from reductions.catalog import Catalog
+from typing import Any
 
-CATALOG = Catalog()
+from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
+from reductions.lazy import Lazy
+
+
+def _at(target: str) -> Lazy:
+    return Lazy(f"reductions.phnf.{target}")
+
+
+class _DecidingWith(Lazy):
+    """The one procedure of this package, on the encoding that `target` names."""
+
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        return _at("solving:decide")(Lazy(self.target), *arguments, **keywords)
+
+
+def _encoding(name: str, summary: str, target: str, *options: Option, objection: Lazy | None = None) -> Encoding:
+    encode = _at(target)
+    return Encoding(name, summary, encode, _DecidingWith(encode.target), (*options, _CONSISTENCY), objection)
+
+
+_CONSISTENCY = Option(
+    "consistency", int, None, "add clauses so that unit propagation keeps arc (2), path (3) or N-consistency", least=2
+)
+_TOO_LONG = _at("encodings:too_long_to_tabulate")
+
+_CNF = Problem(
+    "cnf",
+    "propositional formulas in conjunctive normal form",
+    (
+        _encoding("direct", "the clauses as they are", "encodings:direct"),
+        _encoding(
+            "phnf",
+            "a binary CSP of local models, in pigeon-hole normal form",
+            "encodings:phnf",
+            Option("max_domain", int, 20, "the most local models of a packet of clauses", least=1, most=100_000),
+            Option("models", str, "minimal", "the kind of local models", choices=("minimal", "exclusive")),
+            Option("score", bool, True, "fill packets with the clauses that add the fewest models, not in file order"),
+        ),
+        _encoding("dual", "a variable for each clause, over its assignments", "encodings:dual", objection=_TOO_LONG),
+        _encoding("hidden", "dual, linked through the formula's variables", "encodings:hidden", objection=_TOO_LONG),
+        _encoding("literal", "a variable for each clause, over its literals", "encodings:literal"),
+        _encoding("extended-literal", "literal, linked through the formula's variables", "encodings:extended_literal"),
+        _encoding("non-binary", "a forbidden tuple for each clause", "encodings:non_binary"),
+    ),
+    check=_at("check:check_cnf"),
+    show=_at("check:show_cnf"),
+    parts=_at("cnf:parts"),
+    restrict=_at("cnf:restrict"),
+    write=_at("dimacs:write"),
+    disguise=_at("cnf:disguise"),
+    simplify=_at("cnf:simplify"),
+)
+
+_CSP = Problem(
+    "csp",
+    "finite-domain constraints in extension",
+    (_encoding("phnf", "a clause for each domain and for each forbidden tuple", "tables:encode"),),
+    check=_at("check:check_csp"),
+    show=_at("check:show_csp"),
+    parts=_at("csp:parts"),
+    restrict=_at("csp:restrict"),
+    write=_at("xcsp3:write"),
+    disguise=_at("csp:disguise"),
+    simplify=_at("csp:simplify"),
+)
+
+CATALOG = Catalog(
+    problems=(_CNF, _CSP),
+    readers=(
+        Reader(
+            "dimacs",
+            (".cnf", ".dimacs"),
+            "DIMACS CNF",
+            _at("dimacs:read"),
+            (Option("ignore_header", bool, False, "read a DIMACS file whose counts differ from its header"),),
+            single=True,
+        ),
+        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", _at("xcsp3:read"), single=True),
+    ),
+    families=(
+        Family(
+            "random-ksat",
+            "uniform random k-SAT",
+            _at("families:random_ksat"),
+            (
+                Option("variables", int, 8, "how many variables", least=1, most=50_000_000),
+                Option("k", int, 3, "literals in each clause", least=1, most=1000),
+                Option("clauses", int, None, "how many clauses", least=0),
+                Option("ratio", float, None, "clauses for each variable (default: the threshold)", least=0, most=1e9),
+            ),
+        ),
+        Family(
+            "pigeonhole",
+            "the pigeon-hole formula",
+            _at("families:pigeonhole"),
+            (
+                Option("holes", int, 3, "how many holes", least=0),
+                Option("pigeons", int, None, "how many pigeons (default: one more than the holes)", least=0),
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,161 @@
+"""XCSP3, for constraint solvers.
+
+Finite-domain variables are named x0, x1…, Booleans b1, b2… and integers n0, n1…. Forbidden tuples and clauses are
+tables of conflicts, one for each set of variables, and all else is sums.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from backends.passes.chains import TO_CLAUSES
+from backends.passes.differences import differences_to_linear
+from backends.passes.enforcers import enforcers_to_slack
+from backends.passes.lowered import Lowered, lower
+from backends.passes.tidy import without_degenerate_clauses
+from reductions.ir import IR, Builder, Ints, Rows
+from reductions.phnf.normal_form import network, owners
+
+MAX_MAGNITUDE = 2**30
+MAX_INTEGER_VALUES = 5_000_000
+"""Constraint solvers add in 32 bits and keep a place for each value. Past these bounds they are given clauses."""
+
+
+def prepare(ir: IR) -> Lowered:
+    if not (ir.domains.sizes.all() and ir.domains.forbidden.lengths.all()):
+        # Solvers crash on an empty domain or scope, so a plain contradiction stands in.
+        return Lowered(network(np.array([1, 1]), Rows.of([[1, 2]])))
+    if _fits(ir):
+        lowered = lower(ir, differences_to_linear, enforcers_to_slack, _tidied)
+        if _fits(lowered.ir):
+            return lowered
+    return lower(ir, *TO_CLAUSES, _tidied)
+
+
+def write(ir: IR) -> Iterator[str]:
+    variables = Variables(ir)
+    yield '<instance format="XCSP3" type="CSP">\n  <variables>\n'
+    declarations = zip(variables.names, variables.lowest, variables.highest, strict=True)
+    yield "".join(f'    <var id="{name}"> {_range(low, high)} </var>\n' for name, low, high in declarations)
+    yield "  </variables>\n  <constraints>\n"
+    yield from _joined(_constraints(ir, variables))
+    yield "  </constraints>\n</instance>\n"
+
+
+class Variables:
+    """Those of the file: the finite-domain variables, then the Booleans that have a name, then the integers.
+
+    A Boolean that is a value of a domain has a name only if a clause or a sum needs one.
+    """
+
+    def __init__(self, ir: IR) -> None:
+        domains = ir.domains
+        self.owner = owners(domains, ir.booleans)
+        named = self.owner < 0
+        named[np.abs(ir.clauses.values)] = named[ir.linears.booleans.values] = True
+        self.booleans = np.flatnonzero(named[1:]) + 1
+        self.names = [f"x{v}" for v in range(len(domains))] + [f"b{b}" for b in self.booleans.tolist()]
+        self.lowest: list[int] = [0] * len(self.names) + ir.lower.tolist()
+        self.highest: list[int] = (domains.sizes - 1).tolist() + [1] * len(self.booleans) + ir.upper.tolist()
+        self.names += [f"n{n}" for n in range(ir.integers)]
+
+
+def _fits(ir: IR) -> bool:
+    extremes = (ir.lower, ir.upper, ir.differences.bounds, ir.linears.integer_weights, *ir.linear_ranges())
+    if max(np.abs(values).max(initial=0) for values in extremes) > MAX_MAGNITUDE:
+        return False
+    return bool((ir.upper - ir.lower).sum() <= MAX_INTEGER_VALUES)
+
+
+def _tidied(ir: IR) -> Lowered:
+    """No clause that a table cannot say, and at least one constraint, without which ACE stops."""
+    if len(ir.clauses):
+        return without_degenerate_clauses(ir)
+    if ir.constraints:
+        return Lowered(ir)
+    out = Builder(ir)
+    out.forbid(np.array([[out.domain(1)[0], out.domain(2)[1]]]))
+    return Lowered(out.build())
+
+
+def _constraints(ir: IR, variables: Variables) -> Iterator[str]:
+    domains, names = ir.domains, variables.names
+    yield from _domain_tables(ir, variables)
+    literals = ir.clauses.values
+    places = len(domains) + variables.booleans.searchsorted(np.abs(literals))
+    yield from _tables(names, places, (literals < 0).astype(np.int8), ir.clauses.bounds)
+    for boolean in variables.booleans[variables.owner[variables.booleans] >= 0].tolist():
+        v = variables.owner[boolean]
+        pairs = (f"({value},{int(domains.first[v] + value == boolean)})" for value in range(domains.sizes[v]))
+        yield _extension(f"x{v} b{boolean}", "".join(pairs), "supports")
+    for row in ir.linear_rows():
+        scope = " ".join([f"b{b}" for _, b in row.booleans] + [f"n{n}" for _, n in row.integers])
+        weights = " ".join(str(weight) for weight, _ in row.booleans + row.integers)
+        sides = [f"ge,{row.lower}"] * (row.lower > row.least) + [f"le,{row.upper}"] * (row.upper < row.most)
+        for side in [f"eq,{row.lower}"] if row.lower == row.upper else sides:
+            parts = f"<list> {scope} </list> <coeffs> {weights} </coeffs> <condition> ({side}) </condition>"
+            yield f"    <sum> {parts} </sum>\n"
+
+
+def _domain_tables(ir: IR, variables: Variables) -> Iterator[str]:
+    domains, rest = ir.domains, ir.domains.forbidden
+    count, width = len(domains), int(domains.sizes.max(initial=0))
+    if width <= 1024 and count < 2**21:  # A pair and its scope fit in one sortable key.
+        binary = rest.lengths == 2
+        pairs = (rest if binary.all() else rest.selected(binary)).values.reshape(-1, 2)
+        yield from _binary_tables(pairs, variables.owner, domains.first, width)
+        rest = rest.selected(~binary)
+    places = variables.owner[rest.values]
+    yield from _tables(variables.names, places, rest.values - domains.first[places], rest.bounds)
+
+
+def _binary_tables(pairs: Ints, owner: Ints, first: Ints, width: int) -> Iterator[str]:
+    """What `_tables` would give, without a Python loop over millions of pairs."""
+    keys = np.empty(len(pairs), np.int64)
+    for start in range(0, len(pairs), 1 << 16):
+        one, other = pairs[start : start + (1 << 16)].T
+        one, other = np.minimum(one, other), np.maximum(one, other)
+        x, y = owner[one].astype(np.int64), owner[other]
+        keys[start : start + len(x)] = ((x * len(first) + y) * width + one - first[x]) * width + other - first[y]
+    keys.sort()
+    scopes, cells = np.divmod(keys[np.diff(keys, prepend=-1) != 0], width**2 or 1)
+    spelled = np.empty(width**2, object)
+    for cell in np.flatnonzero(np.bincount(cells)).tolist():
+        spelled[cell] = f"({cell // width},{cell % width})"
+    for start, stop in pairwise([*np.flatnonzero(np.diff(scopes, prepend=-1)).tolist(), len(scopes)]):
+        scope = "x{} x{}".format(*divmod(int(scopes[start]), len(first)))
+        yield _extension(scope, "".join(spelled[cells[start:stop]].tolist()), "conflicts")
+
+
+def _tables(names: list[str], places: Ints, values: Ints, bounds: Ints) -> Iterator[str]:
+    """Rows of variables, with the values that they may not take together, gathered by scope."""
+    tables: dict[tuple[int, ...], set[tuple[int, ...]]] = defaultdict(set)
+    for row in map(zip, Rows(places, bounds), Rows(values, bounds)):
+        scope, forbidden = zip(*sorted(row), strict=True)
+        tables[scope].add(forbidden)
+    for scope, rows in tables.items():
+        texts = [",".join(map(str, forbidden)) for forbidden in sorted(rows)]
+        tuples = " ".join(texts) if len(scope) == 1 else f"({')('.join(texts)})"
+        yield _extension(" ".join(names[place] for place in scope), tuples, "conflicts")
+
+
+def _extension(scope: str, tuples: str, tag: str) -> str:
+    return f"    <extension>\n      <list> {scope} </list>\n      <{tag}> {tuples} </{tag}>\n    </extension>\n"
+
+
+def _range(low: int, high: int) -> str:
+    return f"{low}..{high}" if low < high else str(low)
+
+
+def _joined(texts: Iterator[str]) -> Iterator[str]:
+    """The same text in fewer pieces, since each piece is a message from the worker."""
+    piece, size = [], 0
+    for text in texts:
+        piece.append(text)
+        size += len(text)
+        if size > 1 << 20:
+            yield "".join(piece)
+            piece, size = [], 0
+    yield "".join(piece)
