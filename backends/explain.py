@@ -19,7 +19,7 @@ def conflict(instance: Instance, problem: Problem, encoding: Encoding, run: Run,
         return run.decide(problem.restrict(instance, sorted(places)), encoding).status == "unsat"
 
     places = list(range(len(problem.parts(instance))))
-    if use_labels and encoding.encode is not None and encoding.uses_backend:
+    if use_labels and encoding.labelled and encoding.encode is not None:
         encoded = run.encode(instance, encoding)
         ir, labels = with_selectors(encoded.ir)
         session = run.open(ir, incremental=True, prefer=encoded.prefer) if labels else None

@@ -45,9 +45,11 @@ def solve(
         if settings.explain and known.status == "unsat":
             progress(so_far())
             backend = settings.chosen_backend()
+            # With no IR so far, something cheaper than a solver found the conflict, and will find it again.
+            use_labels = run.size["constraints"] > 0 and (backend is None or backend.incremental)
             with clock.timed("solve"):
                 checker = Run(settings, "verdict", clock)
-                places = conflict(instance, problem, encoding, checker, use_labels=not backend or backend.incremental)
+                places = conflict(instance, problem, encoding, checker, use_labels=use_labels)
             known = replace(known, core=_core(problem, instance, places))
         for step in settings.afterwards:
             progress(so_far())

@@ -25,10 +25,18 @@ class Option:
     choices: tuple[Any, ...] = ()
     least: float | None = None
     most: float | None = None
+    compared: tuple[Any, ...] = ()
+    """Values that `tamis diff` runs beside the default, unless the user sets the option."""
 
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+    def spelled(self, value: Any) -> str:
+        """The one word of a command line that gives this value."""
+        if self.kind is bool:
+            return self.flag if value else f"--no-{self.flag[2:]}"
+        return f"{self.flag}={value}"
 
     def checked(self, value: Any) -> Any:
         """The value, if this option can take it."""
@@ -85,6 +93,8 @@ class Encoding:
     options: tuple[Option, ...] = ()
     objection: Lazy | None = None
     uses_backend: bool = True
+    labelled: bool = True
+    """Whether its constraints carry labels, from which `--explain` can take a first guess."""
 
 
 @dataclass(frozen=True)

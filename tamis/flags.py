@@ -13,10 +13,13 @@ BACKEND_HELP = "auto, cpsat, z3, pysat, pysat:NAME or portfolio"
 _METAVARS = {"timeout": "SECONDS", "memory": "MB"}
 
 
+def described(option: Option) -> str:
+    return option.help.replace("%", "%%") + ("" if option.default is None else f" (default: {option.default})")
+
+
 def add_options(parser: argparse._ActionsContainer, options: Iterable[Option]) -> None:
     """Add flags that leave no attribute unless they are given."""
     for option in options:
-        text = option.help.replace("%", "%%") + ("" if option.default is None else f" (default: {option.default})")
         how: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
         if option.kind is not bool:
             metavar = _METAVARS.get(option.name, "N" if option.kind is int else None)
@@ -25,7 +28,7 @@ def add_options(parser: argparse._ActionsContainer, options: Iterable[Option]) -
                 "choices": option.choices or None,
                 "metavar": None if option.choices else metavar,
             }
-        parser.add_argument(option.flag, default=argparse.SUPPRESS, help=text, **how)
+        parser.add_argument(option.flag, default=argparse.SUPPRESS, help=described(option), **how)
 
 
 def given(arguments: argparse.Namespace, options: Iterable[Option]) -> dict[str, Any]:

@@ -89,5 +89,7 @@ def _model_lines(model: Any, indent: str) -> Iterator[str]:
         yield indent + " ".join(map(str, model))
     elif model and all(isinstance(value, list) and list(map(type, value)) == [int, int] for value in model.values()):
         yield from table([("interval", "start", "end"), *((name, *ends) for name, ends in model.items())], indent)
+    elif all(isinstance(value, dict) for value in model.values()):
+        yield from table([(one, how, other) for one, row in model.items() for other, how in row.items()], indent)
     else:
         yield from (f"{indent}{name} = {value}" for name, value in model.items())

@@ -9,6 +9,7 @@ from typing import Any
 
 from reductions.catalog import Option
 from reductions.registry import FAMILIES, OPTIONS
+from tamis.flags import described
 
 MAX_STEPS = 100_000
 HELP = "A number may be a list or a range: 10,20,50 or 10..100 or 9.5..11:0.5, both ends included."
@@ -29,7 +30,7 @@ def add_parameters(parser: argparse.ArgumentParser, family: str | None) -> list[
     for option in parameters:
         how: dict[str, Any] = {"type": partial(values, option), "metavar": "|".join(map(str, option.choices)) or "X"}
         how = {"action": argparse.BooleanOptionalAction} if option.kind is bool else how
-        text = f"{option.help} (default: {option.default})".replace("%", "%%")
+        text = described(option)
         group.add_argument(option.flag, dest=f"family_{option.name}", default=argparse.SUPPRESS, help=text, **how)
     return [option for name, option in OPTIONS.items() if all(name != parameter.name for parameter in parameters)]
 

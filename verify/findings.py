@@ -4,13 +4,12 @@ import hashlib
 import os
 import shlex
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from backends.files import made_folder, written_whole
 from backends.formats.registry import FORMATS
 from backends.settings import Settings
 from backends.workers.worker import Worker
-from reductions.catalog import Encoding
 from reductions.contract import Instance, Written
 from reductions.errors import TamisError
 from reductions.lazy import Lazy
@@ -47,15 +46,15 @@ def save(
     for name, text in texts.items():
         with written_whole(os.path.join(case, name)) as stream:
             stream.write(text.encode(errors="surrogateescape"))
-    for encoding in {one.encoding.name: one.encoding for one in involved if one.encoding.encode}.values():
-        _export(worker, case, shrunk, replace(panel.base, encoding=encoding), encoding)
+    for name, settings in {one.encoding.name: one.settings for one in involved if one.encoding.encode}.items():
+        _export(worker, os.path.join(case, f"export-{name}"), shrunk, settings)
     return path, command
 
 
-def _export(worker: Worker, case: str, instance: Instance, settings: Settings, encoding: Encoding) -> None:
+def _export(worker: Worker, stem: str, instance: Instance, settings: Settings) -> None:
     for format in FORMATS.values():
         try:
-            with written_whole(os.path.join(case, f"export-{encoding.name}{format.suffix}")) as stream:
+            with written_whole(stem + format.suffix) as stream:
                 job = Lazy("backends.exchange:export"), instance, None, settings, format
                 worker.call(*job, limits=settings.limits, listen=lambda piece: stream.write(piece.encode()))
         except TamisError:
@@ -68,8 +67,7 @@ def _flags(written: Written, involved: Sequence[Contestant], panel: Panel) -> It
     yield from (f"--backend={getattr(backend, 'name', backend)}" for backend in panel.backends)
     yield from (f"--external={text}" for text in dict.fromkeys(one.external.text for one in involved if one.external))
     for name, value in {**panel.base.options, **written.options}.items():
-        flag = OPTIONS[name].flag
         if value is not None:
-            yield flag if value is True else f"--no-{flag[2:]}" if value is False else f"{flag}={value}"
+            yield OPTIONS[name].spelled(value)
     if panel.base.timeout:
         yield f"--timeout={panel.base.timeout:g}"

@@ -1,8 +1,9 @@
 """Everyone who is asked about an instance, and what their answers add up to."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from backends.result import Result
 from backends.runner import attempt
@@ -28,6 +29,8 @@ class Contestant:
     settings: Settings
     external: External | None = None
     disguised: bool = False
+    variation: str = ""
+    """The option by which it differs from the panel's own settings."""
 
     @property
     def encoding(self) -> Encoding:
@@ -37,7 +40,7 @@ class Contestant:
     def __str__(self) -> str:
         backend = self.external.text if self.external else getattr(self.settings.backend, "name", self.settings.backend)
         name = self.encoding.name + (f" on {backend}" if self.encoding.uses_backend or self.external else "")
-        return name + (", disguised" if self.disguised else "")
+        return name + self.variation + (", disguised" if self.disguised else "")
 
     def ask(self, station: Station, instance: Instance) -> Result:
         if self.disguised:
@@ -73,12 +76,22 @@ class Panel:
         for encoding in chosen or problem.encodings:
             if encoding.objection and encoding.objection(instance):
                 continue
-            settings = [replace(self.base, encoding=encoding, backend=backend) for backend in self.backends]
-            yield from map(Contestant, settings if encoding.uses_backend else settings[:1])
-            if encoding.encode:
-                yield from (Contestant(settings[0], external) for external in self.externals)
+            backends = self.backends if encoding.uses_backend else self.backends[:1]
+            for variation, options in self._variations(encoding):
+                settings = [replace(self.base, encoding=encoding, backend=one, options=options) for one in backends]
+                yield from (Contestant(one, variation=variation) for one in settings)
+                if encoding.encode:
+                    yield from (Contestant(settings[0], external, variation=variation) for external in self.externals)
             if problem.disguise:
-                yield Contestant(settings[len(settings) // 2], disguised=True)
+                middle = replace(self.base, encoding=encoding, backend=backends[len(backends) // 2])
+                yield Contestant(middle, disguised=True)
+
+    def _variations(self, encoding: Encoding) -> Iterator[tuple[str, Mapping[str, Any]]]:
+        given = self.base.options
+        yield "", given
+        for option in encoding.options:
+            for value in () if option.name in given else option.compared:
+                yield f" with {option.spelled(value)}", {**given, option.name: value}
 
     def judgements(self, station: Station, instance: Instance) -> dict[str, str]:
         """What each cross-validation says: agreed, disagreed or undecided."""
