@@ -67,3 +67,8 @@ def complete(size: int, edges: Iterable[tuple[int, int]], max_triangles: float =
             heapq.heappush(waiting, (len(theirs), other))
         around.clear()
     return Completion(np.array(list(later), np.int32), Rows.of(list(later.values())))
+
+
+def clique(size: int) -> Completion:
+    """The complete graph."""
+    return Completion(np.arange(size, dtype=np.int32), Rows.of([range(node + 1, size) for node in range(size)]))

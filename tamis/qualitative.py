@@ -1,5 +1,30 @@
-"""Qualitative networks, built from Python."""
+"""Qualitative networks, built and closed from Python."""
 
-from reductions.qualitative.model import network
+from backends.station import Station
+from reductions.errors import Refusal, TamisError, Undecided, UsageError
+from reductions.qualitative.model import Network, network, triples
+from tamis.closing import closing, network_in
 
-__all__ = ["network"]
+__all__ = ["Network", "close", "network", "triples"]
+
+
+def close(
+    network: Network,
+    *,
+    minimal: bool = False,
+    backend: str = "auto",
+    timeout: float | None = None,
+    memory: int | None = None,
+) -> Network | None:
+    """The algebraic closure or, with `minimal`, the relations that hold in some solution. None for a contradiction.
+
+    Raises a `TamisError` if the work ends without an answer, as at a limit.
+    """
+    if not isinstance(network, Network):
+        raise UsageError(f"close takes one qualitative network, not a {type(network).__name__}")
+    with Station() as station:
+        result = station.solve(network, closing(minimal=minimal, backend=backend, timeout=timeout, memory=memory))
+    if not result.decided:
+        error = Undecided if result.status == "unknown" else Refusal if result.cause == "refused" else TamisError
+        raise error(result.reason)
+    return network_in(result) if result.status == "sat" else None

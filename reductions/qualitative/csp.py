@@ -5,28 +5,29 @@ from collections.abc import Iterator
 
 from reductions.contract import Written
 from reductions.errors import InputError, quoted
-from reductions.qualitative import allen
-from reductions.qualitative.model import Constraint, Network, label_of
+from reductions.qualitative import calculi
+from reductions.qualitative.labels import Labels
+from reductions.qualitative.model import MAX_NODES, Constraint, Network, numbered
 from reductions.source import Source
 
-MAX_NODES = 1_000_000
-_CONSTRAINT = re.compile(r"([0-9]{1,18})[\s,]+([0-9]{1,18})[\s,]*\(([^()]*)\)[\s,]*")
+_CONSTRAINT = re.compile(r"([0-9]{1,18})[\s,]+([0-9]{1,18})[\s,]*\(([^()]*)\)")
 _HEADER = re.compile(r"[0-9]{1,18}")
 
 
-def read(source: Source) -> Iterator[Network | InputError]:
+def read(source: Source, calculus: str) -> Iterator[Network | InputError]:
     """A bad line spoils its own network alone."""
+    text = source.text()
+    labels = Labels(calculi.named(calculus), text)
     draft: _Draft | None = None
-    labels: dict[str, int] = {}
-    for number, line in enumerate(source.text().split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         content, _, comment = line.partition("#")
         content = content.strip()
         closed = content.endswith(".")
         content = content.removesuffix(".").strip(" \t,")
         if content and draft is None:
-            draft = _Draft(content, comment.strip() or None, number)
+            draft = _Draft(labels, content, comment.strip() or None, number)
         elif content and draft is not None:
-            draft.add(content, number, labels)
+            draft.add(content, number)
         if closed and draft is not None:
             yield draft.finished()
             draft = None
@@ -35,13 +36,18 @@ def read(source: Source) -> Iterator[Network | InputError]:
 
 
 def write(network: Network) -> Written:
+    """The format has no names for nodes, so they go into comments."""
+    names = network.calculus.names
     lines = [f"{max(len(network.nodes), 1) - 1}" + (f" #{' '.join(network.name.split())}" if network.name else "")]
-    lines += [" ".join([f"{one} {other} (", *allen.names(label), ")"]) for one, other, label, _ in network.constraints]
-    return Written("\n".join([*lines, ".\n"]), ".csp", "#")
+    lines += [f"# {place} is {node!r}" for place, node in enumerate(network.nodes) if node != str(place)]
+    lines += [" ".join([f"{one} {other} (", *names(label), ")"]) for one, other, label, _, _ in network.constraints]
+    options = {} if network.calculus.name == "allen" else {"calculus": network.calculus.name}
+    return Written("\n".join([*lines, ".\n"]), ".csp", "#", options, network.expected)
 
 
 class _Draft:
-    def __init__(self, header: str, name: str | None, line: int) -> None:
+    def __init__(self, labels: Labels, header: str, name: str | None, line: int) -> None:
+        self._labels = labels
         self._name = name
         self._constraints: list[Constraint] = []
         self._error: InputError | None = None
@@ -51,24 +57,24 @@ class _Draft:
         elif self._highest >= MAX_NODES:
             self._error = InputError(f"a network may have at most {MAX_NODES:,} nodes", line)
 
-    def add(self, content: str, line: int, labels: dict[str, int]) -> None:
+    def add(self, content: str, line: int) -> None:
         try:
             if self._error is None:
-                self._constraints.append(self._constraint(content, line, labels))
+                self._constraints.append(self._constraint(content, line))
         except InputError as error:
             self._error = error
 
     def finished(self) -> Network | InputError:
-        return self._error or Network(list(map(str, range(self._highest + 1))), self._constraints, name=self._name)
+        if self._error:
+            return self._error
+        return Network(self._labels.calculus, numbered(self._highest + 1), self._constraints, name=self._name)
 
-    def _constraint(self, content: str, line: int, labels: dict[str, int]) -> Constraint:
+    def _constraint(self, content: str, line: int) -> Constraint:
         found = _CONSTRAINT.fullmatch(content)
         if found is None:
             hint = "; is a '.' missing above?" if _HEADER.fullmatch(content) else ""
             raise InputError(f"expected a constraint such as '0 1 ( < m )', found {quoted(content)}{hint}", line)
-        one, other, relations = int(found[1]), int(found[2]), found[3]
+        one, other = int(found[1]), int(found[2])
         if max(one, other) > self._highest:
             raise InputError(f"node {max(one, other)} is above the header's highest index, {self._highest}", line)
-        if relations not in labels:
-            labels[relations] = label_of(relations.replace(",", " ").split(), line)
-        return Constraint(one, other, labels[relations], line)
+        return Constraint(one, other, self._labels.parse(found[3], line), line)

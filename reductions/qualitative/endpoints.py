@@ -1,34 +1,74 @@
-"""The `endpoints` encoding: two integers for each interval, and clauses over their order."""
+"""The `endpoints` encoding: an integer for each coordinate of each node, and clauses over their order."""
 
-import numpy as np
+from itertools import combinations
 
-from reductions.contract import Encoded
-from reductions.ir import Assignment, Builder
-from reductions.qualitative import allen
+from reductions.contract import Answer, Encoded, Task
+from reductions.errors import Refusal
+from reductions.ir import Builder
+from reductions.qualitative.geometry import Coordinates, Geometric
+from reductions.qualitative.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network
-from reductions.qualitative.primes import clauses_of
+from reductions.qualitative.presolve import settle
 
 
-def encode(network: Network) -> Encoded[list[tuple[int, int]]]:
+def objection(network: Network) -> str | None:
+    return None if isinstance(network.calculus, Geometric) else f"{network.calculus.name} has no coordinates"
+
+
+def decide(network: Network, task: Task, presolve: bool) -> Answer[Coordinates]:
+    assert isinstance(network.calculus, Geometric)
+    many = task.want in ("count", "all")
+    if presolve:
+        pairs = network.pairs()
+        settled = "unsat" if pairs is None else settle(network.calculus, len(network.nodes), pairs)
+        if settled == "unsat":
+            return Answer("unsat", facts={"presolved": True})
+        if not isinstance(settled, str) and not many:
+            return Answer("sat", [settled], facts={"presolved": True})
+    with task.timed("encode"):
+        encoded = encode(network, presolve, scenarios=many)
+    return task.run(encoded)
+
+
+def encode(network: Network, presolve: bool, *, scenarios: bool = False) -> Encoded[Coordinates]:
+    """The IR holds the whole network whatever `presolve` says. With `scenarios`, its solutions can be counted."""
+    calculus = network.calculus
+    assert isinstance(calculus, Geometric)
     ir = Builder()
-    size = len(network.nodes)
-    ends: list[list[int]] = ir.integers(2 * size, 0, 2 * size).reshape(size, 2).tolist()
-    for start, end in ends:
-        ir.clause([ir.less(start, end)])
-    for place, (one, other, label, _) in enumerate(network.constraints):
+    count = len(network.nodes) * calculus.width
+    nodes: list[list[int]] = ir.integers(count, 0, count).reshape(-1, calculus.width).tolist()
+    if calculus.ends == 2:
+        starts_precede_ends(ir, nodes)
+    for place, (one, other, label, _, _) in enumerate(network.constraints):
         with ir.labelled(place):
-            if one != other:
-                endpoints_obey(ir, ends[one], ends[other], label)
-            elif "=" not in allen.names(label):
-                ir.clause([])
-
-    def decode(assignment: Assignment) -> list[tuple[int, int]]:
-        ranks = np.unique(assignment.integers, return_inverse=True)[1].tolist()
-        return list(zip(ranks[0::2], ranks[1::2], strict=True))
-
-    return Encoded(ir.build(), decode)
+            label_holds(ir, calculus, nodes[one], nodes[other], label)
+    comparisons = every_comparison(ir, calculus, nodes) if scenarios else None
+    prefer = "pysat" if scenarios else None
+    return Encoded(ir.build(), lambda assignment: calculus.ranked(assignment.integers), comparisons, prefer)
 
 
-def endpoints_obey(ir: Builder, one: list[int], other: list[int], label: int) -> None:
-    for clause in clauses_of(label):
+def starts_precede_ends(ir: Builder, nodes: list[list[int]]) -> None:
+    for node in nodes:
+        for start, end in zip(node[::2], node[1::2], strict=True):
+            ir.clause([ir.less(start, end)])
+
+
+def label_holds(ir: Builder, calculus: Geometric, one: list[int], other: list[int], label: int) -> None:
+    if one is other:
+        if not label >> calculus.identity & 1:
+            ir.clause([])
+        return
+    for clause in calculus.primes.clauses(label):
         ir.clause((1 if sign else -1) * ir.difference(one[a], other[b], -strict) for (a, b, strict), sign in clause)
+
+
+def every_comparison(ir: Builder, calculus: Geometric, nodes: list[list[int]]) -> list[int]:
+    """Booleans that tell all scenarios apart."""
+    if len(nodes) > MAX_ENUMERATED:
+        raise Refusal(f"scenarios are enumerated for at most {MAX_ENUMERATED:,} nodes")
+    return [
+        abs(ir.difference(one[mine], other[theirs], bound))
+        for one, other in combinations(nodes, 2)
+        for mine, theirs in calculus.compared
+        for bound in (0, -1)
+    ]

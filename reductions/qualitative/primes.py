@@ -1,48 +1,62 @@
-"""An Allen label as a few prime clauses over comparisons of endpoints."""
+"""A label as a few prime clauses over atoms, such as comparisons of endpoints."""
 
-from functools import cache
-from itertools import product
+from collections.abc import Mapping
+from functools import lru_cache, reduce
+from itertools import accumulate
+from typing import Generic, TypeAlias, TypeVar
 
-from reductions.qualitative.allen import ANY
+A = TypeVar("A")
+Literal: TypeAlias = tuple[A, bool]
+"""An atom with its sign."""
 
-Atom = tuple[int, int, bool]
-"""`(a, b, strict)`: endpoint `a` of the first interval is below, or at most, endpoint `b` of the second."""
-Clause = tuple[tuple[Atom, bool], ...]
-"""Atoms with their signs."""
-
-# An interval in each relation to (2, 5), in the order of `allen.RELATIONS`.
-_SAMPLES = ((0, 1), (0, 2), (0, 3), (0, 5), (0, 6), (2, 3), (2, 5), (2, 6), (3, 4), (3, 5), (3, 6), (5, 6), (6, 7))
-_FIXED = (2, 5)
+_REMEMBERED = 1 << 14
 
 
-@cache
-def clauses_of(label: int) -> tuple[Clause, ...]:
-    """Clauses that together exclude exactly the relations outside the label, chosen greedily."""
-    allowed = [(excluded, clause) for excluded, clause in _candidates().items() if not excluded & label]
-    left, chosen = ANY & ~label, []
-    while left:
-        best = max(allowed, key=lambda entry: ((entry[0] & left).bit_count(), entry[0].bit_count(), -len(entry[1])))
-        chosen.append(best[1])
-        left &= ~best[0]
-    return tuple(chosen)
+class Primes(Generic[A]):
+    """`truth` has the relations in which each atom holds. No two relations agree on all atoms.
 
+    `clauses(label)` hold of exactly the label's relations, and `units(label)` of those of its hull. Each is worked out
+    once for a label.
+    """
 
-@cache
-def _candidates() -> dict[int, Clause]:
-    """The shortest clause for each set of relations that one clause can exclude."""
-    shortest: dict[int, Clause] = {ANY: ()}
-    literals = [(atom, sign) for atom in product((0, 1), (0, 1), (False, True)) for sign in (True, False)]
-    frontier = [ANY]
-    for excluded in frontier:
-        for atom, sign in literals:
-            narrower = excluded & (~_truth(atom) if sign else _truth(atom))
-            if narrower and narrower not in shortest:
-                shortest[narrower] = (*shortest[excluded], (atom, sign))
-                frontier.append(narrower)
-    return shortest
+    def __init__(self, truth: Mapping[A, int], anything: int) -> None:
+        self._anything = anything
+        signed = [((atom, sign), held if sign else anything & ~held) for atom, held in truth.items() for sign in (1, 0)]
+        signed.sort(key=lambda entry: -entry[1].bit_count())
+        self._truth = {(atom, bool(sign)): held for (atom, sign), held in signed}  # The weakest literals come first.
+        self.units = lru_cache(_REMEMBERED)(self._units)
+        self.clauses = lru_cache(_REMEMBERED)(self._clauses)
 
+    def hull(self, label: int) -> int:
+        """The least label around this one that a conjunction of literals describes."""
+        return label and reduce(int.__and__, (self._truth[unit] for unit in self.units(label)), self._anything)
 
-@cache
-def _truth(atom: Atom) -> int:
-    a, b, strict = atom
-    return sum(1 << place for place, sample in enumerate(_SAMPLES) if sample[a] + strict <= _FIXED[b])
+    def _units(self, label: int) -> tuple[Literal[A], ...]:
+        allowed, units = self._anything, []
+        for literal, held in reversed(self._truth.items()):
+            if not label & ~held and allowed & ~held:
+                allowed &= held
+                units.append(literal)
+        return tuple(units)
+
+    def _clauses(self, label: int) -> tuple[tuple[Literal[A], ...], ...]:
+        if not label:
+            return ((),)
+        left = self.hull(label) & ~label
+        clauses: list[tuple[Literal[A], ...]] = [(unit,) for unit in self.units(label)]
+        while left:
+            clause, excluded = self._excluding(left & -left, label)
+            clauses.append(clause)
+            left &= ~excluded
+        return tuple(clauses)
+
+    def _excluding(self, relation: int, label: int) -> tuple[tuple[Literal[A], ...], int]:
+        """A prime clause of the label that the relation breaks, and all relations that break it."""
+        false = [(literal, held) for literal, held in self._truth.items() if not held & relation]
+        later = list(accumulate((held for _, held in reversed(false)), int.__or__, initial=0))[-2::-1]
+        clause, satisfied = [], 0
+        for (literal, held), rest in zip(false, later, strict=True):
+            if label & ~(satisfied | rest):
+                clause.append(literal)
+                satisfied |= held
+        return tuple(clause), self._anything & ~satisfied

@@ -1,0 +1,66 @@
+"""`tamis close`."""
+
+import argparse
+import json
+from collections.abc import Iterator
+
+from backends.files import source_at
+from backends.result import Result, failed
+from backends.settings import Settings
+from backends.station import Station
+from reductions.errors import InputError
+from reductions.qualitative import csp, sparq
+from reductions.qualitative.catalog import CALCULUS
+from reductions.qualitative.model import Network, numbered, triples
+from tamis import flags
+from tamis.closing import closing, network_in
+from tamis.output import complain, exit_status, place, plain, worst
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="- is standard input")
+    parser.add_argument("--minimal", action="store_true", help="keep just the relations that hold in some solution")
+    parser.add_argument("--backend", default="auto", metavar="NAME", help=f"for --minimal: {flags.BACKEND_HELP}")
+    parser.add_argument("--json", action="store_true", help="print one line of JSON for each network")
+    flags.add_common(parser, [CALCULUS])
+
+
+def run(arguments: argparse.Namespace) -> int:
+    given = flags.common(arguments)
+    options = {"calculus": given.pop("calculus")} if "calculus" in given else {}
+    settings = closing(minimal=arguments.minimal, backend=arguments.backend, options=options, **given)
+    return worst(_report(result, arguments) for path in arguments.files for result in _results(path, settings))
+
+
+def _results(path: str, settings: Settings) -> Iterator[Result]:
+    try:
+        source = source_at(path)
+    except InputError as error:
+        yield failed(Result(file=path), error)
+        return
+    with Station() as station:
+        yield from station.results(source, settings)
+
+
+def _report(result: Result, arguments: argparse.Namespace) -> int:
+    network = network_in(result)
+    status = result.status if result.status != "sat" else "minimal" if arguments.minimal else "closed"
+    if result.reason:
+        complain(result.reason if result.cause == "input" else f"{place(result)}: {result.reason}")
+    if arguments.json:
+        record: dict[str, object] = {"file": result.file, "index": result.index, "name": result.name, "status": status}
+        if network is not None and result.status == "sat":
+            record |= {"nodes": network.nodes, "constraints": triples(network)}
+        record |= {name: text for name, text in (("reason", result.reason), ("note", result.note)) if text}
+        print(json.dumps(record), flush=True)
+    elif network is not None:
+        remarks = filter(None, (f"{place(result)}: {status}", result.note))
+        print(*(plain(line) for line in _lines(network, list(remarks))), sep="\n", flush=True)
+    return exit_status(result)
+
+
+def _lines(network: Network, remarks: list[str]) -> list[str]:
+    """GQR's format for numbered nodes, and SparQ's for named ones."""
+    has_names = network.nodes != numbered(len(network.nodes))
+    comment, text = (";", sparq.write(network)) if has_names else ("#", csp.write(network).text)
+    return [*(f"{comment} {remark}" for remark in remarks), *text.rstrip("\n").split("\n")]
