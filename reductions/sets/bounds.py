@@ -1,0 +1,127 @@
+"""How many unnamed elements a solution can need once sizes are constrained. docs/sets.md has the arguments."""
+
+from collections.abc import Mapping
+from functools import cache
+from math import inf, isqrt, prod
+from typing import NamedTuple
+
+from reductions.sets.model import COMPARISONS, Formula, Node
+
+_ROUNDS = 6
+
+
+class Columns(NamedTuple):
+    """The `number` regions whose sizes are unknowns of the sizes in one `group`."""
+
+    group: int
+    number: int
+
+
+@cache
+def sparse_support(sizes: int) -> int:
+    """How many regions need be occupied to give this many sizes their values (Eisenbrand and Shmonin).
+
+    With more, two sets of regions add up alike, and elements can move from one to the other until a region is empty.
+    """
+    regions = sizes
+    while 2 ** (regions + 1) <= (regions + 2) ** sizes and regions + 1 < 2**sizes:
+        regions += 1
+    return regions
+
+
+def sufficient_sizes(formula: Formula, known: Mapping[int, bool]) -> dict[int, int] | None:
+    """For each `card`, a number of its elements past which the others can be dropped with no change of truth.
+
+    There is one if each comparison has weights of one sign, or only sizes that the facts bound.
+    """
+    if formula.places("integer"):
+        return None
+    ceiling = _ceilings(formula, known)
+    enough = dict.fromkeys(formula.places("card"), 0)
+    for node in (formula.nodes[place] for place in formula.places(*COMPARISONS)):
+        monotone = min(node.weights, default=0) >= 0 or max(node.weights) <= 0
+        for weight, card in zip(node.weights, node.operands, strict=True):
+            if weight:
+                needed = min(ceiling[card], abs(node.bound) // abs(weight) + 1 if monotone else inf)
+                if needed == inf:
+                    return None
+                enough[card] = max(enough[card], int(needed))
+    return enough
+
+
+def modest_size(formula: Formula) -> int:
+    """A size that is enough for most formulas, with no promise."""
+    return sum(abs(formula.nodes[place].bound) + 1 for place in formula.places(*COMPARISONS)) + 1
+
+
+def small_solution(formula: Formula, columns: Mapping[int, Columns], single: int) -> int:
+    """A bound on region sizes and integer variables within which the comparisons have a solution, if they have any.
+
+    `columns` is by `card`, and `single` is the most elements that a set can have outside the regions. A solution is a
+    vertex plus multiples of as many rays as there are unknowns. Whole multiples can be taken off, and Cramer's rule
+    bounds what is left by the minors of the system, which Hadamard's inequality bounds in turn.
+    """
+    comparisons = [formula.nodes[place] for place in formula.places(*COMPARISONS)]
+    integers = formula.places("integer")
+    columns = {**columns, **{place: Columns(-1 - place, 1) for place in integers}}
+    unknowns = sum(number for _, number in set(columns.values())) + len(integers)
+    rows = {_direction(node) for node in comparisons}
+    rank = min(len(rows), len(columns), unknowns)
+    squares = sorted((_squared_norm(row, columns, rank) for row in rows), reverse=True)
+    minor = isqrt(prod(squares[:rank]) - 1) + 1
+    constant = max(abs(node.bound) + 1 + sum(map(abs, node.weights)) * (single + unknowns) for node in comparisons)
+    return 1 + (rank * constant + unknowns) * minor
+
+
+def _direction(node: Node) -> tuple[tuple[int, int], ...]:
+    """The terms of a sum, the same for its opposite: no minor that counts has both."""
+    terms = sorted(term for term in zip(node.operands, node.weights, strict=True) if term[1])
+    return tuple((operand, weight if terms[0][1] > 0 else -weight) for operand, weight in terms)
+
+
+def _squared_norm(row: tuple[tuple[int, int], ...], columns: Mapping[int, Columns], rank: int) -> int:
+    """Of any `rank` entries of a row. A region's entry adds the weights of the sizes that count it."""
+    extremes: dict[Columns, list[int]] = {}
+    for operand, weight in row:
+        extremes.setdefault(columns[operand], [0, 0])[weight > 0] += abs(weight)
+    entries = [max(ends) for (_, number), ends in extremes.items() for _ in range(min(number, rank))]
+    return max(1, sum(entry**2 for entry in sorted(entries, reverse=True)[:rank]))
+
+
+def _ceilings(formula: Formula, known: Mapping[int, bool]) -> list[float]:
+    """Upper bounds, from the facts, on the size of each term and the value of each `card`."""
+    ceiling = [inf] * len(formula.nodes)
+
+    def lower(place: int, limit: float) -> None:
+        ceiling[place] = min(ceiling[place], limit if limit < 2**50 else inf)
+
+    for _ in range(_ROUNDS):
+        before = list(ceiling)
+        for place, node in enumerate(formula.nodes):
+            inner = [ceiling[operand] for operand in node.operands]
+            if node.kind == "braces":
+                lower(place, len(inner))
+            elif node.kind in ("union", "inter", "minus", "card"):
+                lower(place, sum(inner) if node.kind == "union" else min(inner) if node.kind == "inter" else inner[0])
+                for operand in node.operands if node.kind in ("union", "card") else ():
+                    lower(operand, ceiling[place])
+            elif node.kind in ("=", "subset") and known.get(place):
+                lower(node.operands[0], inner[1])
+                lower(node.operands[1], inner[0] if node.kind == "=" else inf)
+            elif node.kind in COMPARISONS and place in known:
+                for weights, bound in _inequalities(node, known[place]):
+                    room = bound - sum(weight * top for weight, top in zip(weights, inner, strict=True) if weight < 0)
+                    for weight, operand in zip(weights, node.operands, strict=True):
+                        if weight > 0 and room < inf:
+                            lower(operand, max(0, room // weight))
+        if ceiling == before:
+            break
+    return ceiling
+
+
+def _inequalities(node: Node, truth: bool) -> list[tuple[list[int], int]]:
+    """What a comparison with this truth says in the form `Σ weights ≤ bound`."""
+    weights, opposite = list(node.weights), [-weight for weight in node.weights]
+    if node.kind == "==":
+        return [(weights, node.bound), (opposite, -node.bound)] if truth else []
+    return [(weights, node.bound)] if truth else [(opposite, -node.bound - 1)]

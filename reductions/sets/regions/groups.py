@@ -1,0 +1,134 @@
+"""Which terms are ever compared, and which can be elements of which.
+
+Terms fall into groups, as types do under unification: the operands of an operation or a relation share a group, and so
+do the elements of one group's sets. No proposition can tell whether terms of different groups are equal, so each group
+needs membership bits for its own elements only. Atoms and `{}` are the same everywhere, and join no group.
+"""
+
+from dataclasses import dataclass, field
+from itertools import combinations, product
+
+from reductions.errors import Refusal
+from reductions.sets.analysis import BOTH, Partition
+from reductions.sets.model import OPERATIONS, RELATIONS, TERMS, Formula, Node, Sort
+
+MAX_PAIRS = 2_000_000
+
+Pair = tuple[int, int]
+
+
+@dataclass(eq=False)
+class Group:
+    places: list[int] = field(default_factory=list)
+    """Its terms, and the relations and sizes over them, in the formula's order."""
+    variables: list[int] = field(default_factory=list)
+    elements: dict[int, int] = field(default_factory=dict)
+    """The terms that can be elements of its sets, each with its column."""
+    constants: dict[int, None] = field(default_factory=dict)
+    """The atoms, and `{}`, that its terms are compared with."""
+    pairs: dict[Pair, int] = field(default_factory=dict)
+    """The pairs of terms, neither an atom, whose equality matters, with its polarity."""
+    inner: "Group | None" = None
+    """The group of its elements."""
+    sort: Sort | None = None
+    plain: bool = True
+    """It has only variables, `=` and `in`. A set can then always take a new atom to differ from the others."""
+
+
+class Groups:
+    def __init__(self, formula: Formula, signs: list[int]) -> None:
+        self._nodes = nodes = formula.nodes
+        self.rigid: set[int] = set()
+        """Terms made of atoms and braces alone. Two of them always differ."""
+        for place, node in enumerate(nodes):
+            if node.kind in ("atom", "braces") and self.rigid.issuperset(node.operands):
+                self.rigid.add(place)
+        self.of: dict[int, Group] = {}
+        self.all = self._gathered(formula)
+        for group in self.all:
+            self._compare_elements(group)
+        for place in formula.places("="):
+            self._compare(self.of[place], *nodes[place].operands, signs[place])
+
+    def cyclic(self) -> list[Group]:
+        """The groups whose elements lead back to them. Only there can membership run in a circle."""
+        walk: dict[Group, Group] = {}
+        found: list[Group] = []
+        for start in self.all:
+            path: list[Group] = []
+            group: Group | None = start
+            while group and group not in walk:
+                walk[group] = start
+                path.append(group)
+                group = group.inner
+            if group in path:
+                found += path[path.index(group) :]
+        return found
+
+    def _gathered(self, formula: Formula) -> list[Group]:
+        nodes = self._nodes
+        places = [at for at in formula.places(*TERMS, *RELATIONS, "card") if not is_constant(nodes[at])]
+        linked = _unified(formula, places)
+        groups: dict[int, Group] = {}
+        for place in places:
+            node, root = nodes[place], linked.root(place)
+            if root not in groups:
+                groups[root] = Group()
+            self.of[place] = group = groups[root]
+            group.places.append(place)
+            group.sort = group.sort or node.sort
+            group.plain &= node.kind in ("variable", "=", "in")
+            if node.kind == "variable":
+                group.variables.append(place)
+            for element in node.elements:
+                group.elements.setdefault(element, len(group.elements))
+                group.inner = self.of.get(element, group.inner)
+        return list(groups.values())
+
+    def _compare_elements(self, group: Group) -> None:
+        loose = [element for element in group.elements if element not in self.rigid]
+        rigid = [element for element in group.elements if element in self.rigid]
+        if len(loose) * len(group.elements) > 2 * MAX_PAIRS:
+            raise Refusal(f"the encoding would compare more than {MAX_PAIRS:,} pairs of elements")
+        for one, other in (*combinations(loose, 2), *product(loose, rigid)):
+            self._compare(self.of[one], one, other, BOTH)
+
+    def _compare(self, group: Group, one: int, other: int, sign: int) -> None:
+        if one == other or (one in self.rigid and other in self.rigid):
+            return
+        for term in (one, other):
+            if is_constant(self._nodes[term]):
+                group.constants[term] = None
+                if group.plain or self._nodes[term].kind == "atom":
+                    return
+        key = pair(one, other)
+        group.pairs[key] = group.pairs.get(key, 0) | (BOTH if group.plain else sign)
+
+
+def pair(one: int, other: int) -> Pair:
+    return (one, other) if one < other else (other, one)
+
+
+def is_constant(node: Node) -> bool:
+    return node.kind in ("atom", "braces") and not node.operands
+
+
+def _unified(formula: Formula, places: list[int]) -> Partition[int]:
+    nodes = formula.nodes
+    linked: Partition[int] = Partition()
+    element_of: dict[int, int] = {}
+    waiting: list[Pair] = []
+    for place in places:
+        node = nodes[place]
+        for element in node.elements:
+            if not is_constant(nodes[element]):
+                waiting.append((element_of.setdefault(place, element), element))
+        beside = node.operands if node.kind in (*OPERATIONS, "=") else node.set_operands
+        waiting += [(operand, place) for operand in beside if not is_constant(nodes[operand])]
+    while waiting:
+        kept, other = map(linked.root, waiting.pop())
+        if kept != other:
+            linked.join(kept, other)
+            if other in element_of:
+                waiting.append((element_of.setdefault(kept, element_of[other]), element_of[other]))
+    return linked
