@@ -1,0 +1,180 @@
+"""What a search has still to do, and the ways in which each such item can be made true.
+
+`branches` changes the store in one way after another, and yields the further items that this way brings.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from reductions.trees.exclusions import EQUAL, IS_FINITE, exclude, splits
+from reductions.trees.goals import Goal, Signed, negated
+from reductions.trees.patterns import Case, Cases, Frame, allowed, impose
+from reductions.trees.projection import pattern_since
+from reductions.trees.store import Node, Store, resolved
+
+Values = Mapping[str, Node]
+
+
+@dataclass(slots=True)
+class Either:
+    """A disjunction in the formula, of conjunctions of goals."""
+
+    alternatives: Sequence[Sequence[Signed]]
+    values: Values
+
+    def branches(self, store: Store) -> Iterator[list[Item]]:
+        mark = len(store.trail)
+        for goals in self.alternatives:
+            items = post(store, goals, self.values, thorough=len(self.alternatives) > 1)
+            if items is not None:
+                yield items
+            store.undo(mark)
+
+
+@dataclass(slots=True)
+class Among:
+    """A disjunction that is solved."""
+
+    cases: Cases
+    frame: Frame
+
+    def branches(self, store: Store) -> Iterator[list[Item]]:
+        mark, frame = len(store.trail), dict(self.frame)
+        for case in allowed(store, self.cases.trie, frame):
+            if store.settle(mark) and (case.exceptions is None or exclude(store, case.exceptions, frame)):
+                yield []
+
+
+@dataclass(slots=True)
+class Outside:
+    """The negation of a case with exceptions (rule 16): its pattern fails, or holds with one of the exceptions."""
+
+    shape: Cases
+    exceptions: Cases
+    frame: Frame
+
+    def branches(self, store: Store) -> Iterator[list[Item]]:
+        mark, frame = len(store.trail), dict(self.frame)
+        possible = impose(store, self.shape.listed[0].pattern, frame) and store.settle(mark)
+        store.undo(mark)
+        if not possible:
+            yield []
+            return
+        if exclude(store, self.shape, self.frame):
+            yield []
+        store.undo(mark)
+        impose(store, self.shape.listed[0].pattern, frame)
+        store.settle(mark)
+        shaped, excepted = len(store.trail), Among(self.exceptions, frame)
+        if next(excepted.branches(store), None) is not None:
+            store.undo(shaped)
+            yield [excepted]
+        store.undo(mark)
+
+
+@dataclass(slots=True)
+class Split:
+    """A variable of a closed sort has one of its constructors. On the agenda, this only serves to propagate."""
+
+    node: Node
+
+    def branches(self, store: Store) -> Iterator[list[Item]]:
+        if resolved(self.node).symbol is None:
+            yield from ([] for _ in splits(store, self.node))
+        else:
+            yield []
+
+
+@dataclass(slots=True)
+class Unsolved:
+    """A negated quantifier or a call, which must be solved before it can be used."""
+
+    goal: Goal
+    positive: bool
+    values: Values
+
+
+Choice = Either | Among | Outside | Split
+Item = Choice | Unsolved
+
+
+def entered(store: Store, goal: Goal, values: Values) -> Values:
+    """The values of the variables inside a quantifier or a call."""
+    if goal.kind == "call":
+        return {one.name: store.build(term, values) for one, term in zip(goal.parameters, goal.terms, strict=True)}
+    inner = {name: values[name] for name in goal.names}
+    for term in goal.terms:
+        inner[term.name] = store.variable(store.vocabulary.domain(term))
+    return inner
+
+
+def post(store: Store, goals: Sequence[Signed], values: Values, *, thorough: bool = False) -> list[Item] | None:
+    """Add to the store all that needs no search, and give the rest. After None, the caller must undo.
+
+    With `thorough`, a negated atom that the store already implies leaves no trace.
+    """
+    mark = len(store.trail)
+    items: list[Item] = []
+    denials: list[tuple[Goal, Values]] = []
+    seen: dict[tuple[Goal, bool, int], Values] = {}
+    stack = [(signed, values) for signed in reversed(goals)]
+    while stack:
+        (goal, positive), values = stack.pop()
+        kind = goal.kind
+        if goal.parts:  # A shared subformula is posted once.
+            if (goal, positive, id(values)) in seen:
+                continue
+            seen[goal, positive, id(values)] = values
+        if kind == "&" and positive:
+            stack += [(part, values) for part in reversed(goal.parts)]
+        elif kind == "&":
+            items.append(Either(_alternatives(goal), values))
+        elif kind == "<->":
+            left, right = goal.parts[0], goal.parts[1] if positive else negated(goal.parts[1])
+            items.append(Either([(left, right), (negated(left), negated(right))], values))
+        elif goal.basic and not positive:
+            denials.append((goal, values))
+        elif kind == "=":
+            if not store.unify(store.build(goal.terms[0], values), store.build(goal.terms[1], values)):
+                return None
+        elif kind == "finite":
+            store.require_finite(store.build(goal.terms[0], values))
+        elif goal.tabled or (kind == "exists" and not positive):
+            items.append(Unsolved(goal, positive, values))
+        else:
+            stack.append((goal.parts[0] if positive else negated(goal.parts[0]), entered(store, goal, values)))
+    if store.settle(mark) and all(_deny(store, *denial, items, thorough) for denial in denials):
+        return items
+    return None
+
+
+def _alternatives(conjunction: Goal) -> list[tuple[Signed]]:
+    """The operands of its negation, with those of nested disjunctions."""
+    found: list[tuple[Signed]] = []
+    seen: set[Signed] = set()
+    stack = [(conjunction, True)]
+    while stack:
+        goal, positive = signed = stack.pop()
+        if signed not in seen:
+            seen.add(signed)
+            if goal.kind == "&" and positive:
+                stack += reversed(goal.parts)
+            else:
+                found.append((negated(signed),))
+    return found
+
+
+def _deny(store: Store, goal: Goal, values: Values, items: list[Item], thorough: bool) -> bool:
+    """Add the negation of a basic goal."""
+    scope = store.scope()
+    if thorough or goal.parts or store.vocabulary.sorted:
+        possible = post(store, [(goal, True)], values) is not None
+        pattern = pattern_since(store, scope) if possible else ()
+        store.undo(scope.mark)
+        if pattern and isinstance(node := pattern[0][0], Node) and len(pattern) == 1 and node.sort.constructors:
+            items.append(Split(node))
+        return not possible or exclude(store, Cases([Case(pattern)]), {})
+    frame: Frame = {slot: store.build(term, values) for slot, term in enumerate(goal.terms)}
+    return exclude(store, EQUAL if goal.kind == "=" else IS_FINITE, frame)

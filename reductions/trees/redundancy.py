@@ -1,0 +1,63 @@
+"""Removing the redundant parts of a solved form (Dao's section 4.5)."""
+
+from collections.abc import Iterator
+
+from reductions.trees.exclusions import assume, exclude
+from reductions.trees.patterns import GROUND, Case, Cases, Frame, Trie, allowed, entailed, impose
+from reductions.trees.store import Store
+
+
+def without_subsumed(store: Store, cases: list[Case], frame: Frame) -> list[Case]:
+    """The different cases, less each that a single other one implies."""
+    if len(cases) < 2 or _table_of_ground_trees(cases):
+        return cases
+    trie, mark = Cases(cases).trie, len(store.trail)
+    dropped: set[int] = set()
+    for case in reversed(cases):
+        slots = dict(frame)
+        possible = impose(store, case.pattern, slots) and store.acyclic(mark)
+        possible = possible and (case.exceptions is None or exclude(store, case.exceptions, slots))
+        if not possible or any(
+            other is not case and id(other) not in dropped for other in _holding(store, trie, frame)
+        ):
+            dropped.add(id(case))
+        store.undo(mark)
+    return [case for case in cases if id(case) not in dropped]
+
+
+def without_covered_exceptions(store: Store, cases: list[Case]) -> list[Case]:
+    """`A | ~A & B` becomes `A | B`: a case need not leave out what another case lets in."""
+    trie, mark = Cases(cases).trie, len(store.trail)
+    widened = []
+    for case in cases:
+        frame: Frame = {}
+        if len(cases) > 1 and case.exceptions and assume(store, Case(case.pattern), frame):
+            kept = [one for one in case.exceptions.listed if not _covered(store, one, dict(frame), trie)]
+            case = Case(case.pattern, Cases(kept) if kept else None)
+        store.undo(mark)
+        widened.append(case)
+    return without_subsumed(store, list(dict.fromkeys(widened)), {})
+
+
+def _covered(store: Store, case: Case, frame: Frame, trie: Trie) -> bool:
+    mark = len(store.trail)
+    covered = not assume(store, case, frame) or next(_holding(store, trie, {}), None) is not None
+    store.undo(mark)
+    return covered
+
+
+def _holding(store: Store, trie: Trie, frame: Frame) -> Iterator[Case]:
+    """The cases that the store implies, exceptions and all."""
+    slots, mark = dict(frame), len(store.trail)
+    for case in entailed(store, trie, slots, []):
+        threats = allowed(store, case.exceptions.trie, dict(slots)) if case.exceptions else ()
+        threatened = any(store.settle(mark) for _ in threats)
+        store.undo(mark)
+        if not threatened:
+            yield case
+
+
+def _table_of_ground_trees(cases: list[Case]) -> bool:
+    """Whether all give ground trees to the same variables, so that no two overlap."""
+    head = [(subject, GROUND) for subject, _, _ in cases[0].pattern]
+    return all(not case.exceptions and [step[:2] for step in case.pattern] == head for case in cases)
