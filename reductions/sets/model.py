@@ -151,11 +151,9 @@ class Table:
     def compare(self, terms: Iterable[tuple[int, int]], sign: str, bound: int) -> int:
         """`Σ weight·place sign bound`, over places from `card` and `integer`. The signs are `= != < <= > >=`."""
         direction = -1 if sign in (">", ">=") else 1
-        weights: dict[int, int] = {}
-        for weight, place in terms:
-            if self.nodes[place].kind not in ("card", "integer"):
-                raise InputError("only sizes and integers can be added up")
-            weights[place] = weights.get(place, 0) + direction * weight
+        weights = _summed((direction * weight, place) for weight, place in terms)
+        if any(self.nodes[place].kind not in ("card", "integer") for place in weights):
+            raise InputError("only sizes and integers can be added up")
         if max(map(abs, [bound, *weights.values()])) > MAX_NUMBER:
             raise InputError("a number is above the limit of 10^15")
         kind: Kind = "==" if sign in ("=", "!=") else "<="
@@ -220,7 +218,18 @@ def relinked(node: Node, moved: Mapping[int, int]) -> Node:
     if not node.operands:
         return node
     operands = [moved[operand] for operand in node.operands]
+    if node.kind in COMPARISONS:
+        weights = _summed(zip(node.weights, operands, strict=True))
+        return node._replace(operands=tuple(weights), weights=tuple(weights.values()))
     return Node(node.kind, tuple(sorted(set(operands)) if node.kind == "braces" else operands), *node[2:])
+
+
+def _summed(terms: Iterable[tuple[int, int]]) -> dict[int, int]:
+    """The weight of each place. One of 0 is kept, since its `card` still makes a variable a set."""
+    weights: dict[int, int] = {}
+    for weight, place in terms:
+        weights[place] = weights.get(place, 0) + weight
+    return weights
 
 
 def restrict(formula: Formula, places: Sequence[int]) -> Formula:

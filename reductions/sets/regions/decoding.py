@@ -69,7 +69,7 @@ class Decoder:
             if root not in self._atoms:
                 self._atoms[root] = self._solution.place(Unnamed())
             return self._atoms[root]
-        members = []
+        members: list[int] = []
         for column in columns:
             members += (
                 [(yield self._value(rows.elements[column]))] if column < rows.named else self._spare(rows, column)

@@ -11,8 +11,8 @@ from reductions.sets.regions.groups import Group, Groups, Pair, pair
 from reductions.sets.regions.identity import Identity
 from reductions.sets.regions.rows import Rows
 from reductions.sets.regions.spares import demands, spares
-from reductions.sets.regions.vectors import Vectors
 from reductions.sets.solution import Solution
+from reductions.sets.vectors import Vectors
 
 MAX_TOTAL = 2**58
 """What the sums of sizes may reach in a solver."""

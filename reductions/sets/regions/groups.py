@@ -48,7 +48,8 @@ class Groups:
         for group in self.all:
             self._compare_elements(group)
         for place in formula.places("="):
-            self._compare(self.of[place], *nodes[place].operands, signs[place])
+            one, other = nodes[place].operands
+            self._compare(self.of[place], one, other, signs[place])
 
     def cyclic(self) -> list[Group]:
         """The groups whose elements lead back to them. Only there can membership run in a circle."""

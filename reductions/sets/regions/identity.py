@@ -9,7 +9,7 @@ from reductions.ir import Assignment, Builder, Ints
 from reductions.sets.analysis import Partition
 from reductions.sets.model import Formula
 from reductions.sets.regions.groups import Group, Pair
-from reductions.sets.regions.vectors import Vectors
+from reductions.sets.vectors import Vectors
 
 MAX_TRIANGLES = 200_000
 """Past this, giving each variable a binary code takes far fewer clauses."""

@@ -11,7 +11,7 @@ from reductions.sets.logic import Amount
 from reductions.sets.model import OPERATIONS, Formula
 from reductions.sets.regions.groups import Group, Pair
 from reductions.sets.regions.spares import Spares
-from reductions.sets.regions.vectors import Vectors
+from reductions.sets.vectors import Vectors
 
 Claim = tuple[Pair, int, int]
 """Two terms, the literal of a relation between them, and its polarity."""
