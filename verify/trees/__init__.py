@@ -1,0 +1,1 @@
+"""Judges of the tree solver that share none of its reasoning."""
