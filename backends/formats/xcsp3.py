@@ -21,12 +21,12 @@ from reductions.phnf.normal_form import network, owners
 MAX_MAGNITUDE = 2**30
 MAX_INTEGER_VALUES = 5_000_000
 """Constraint solvers add in 32 bits and keep a place for each value. Past these bounds they are given clauses."""
+_STEP = 1 << 16
 
 
 def prepare(ir: IR) -> Lowered:
-    if not (ir.domains.sizes.all() and ir.domains.forbidden.lengths.all()):
-        # Solvers crash on an empty domain or scope, so a plain contradiction stands in.
-        return Lowered(network(np.array([1, 1]), Rows.of([[1, 2]])))
+    if _plainly_refuted(ir):
+        return Lowered(network(np.array([2, 2]), Rows.of([[1, 3], [1, 4], [2, 3], [2, 4]])))
     if _fits(ir):
         lowered = lower(ir, differences_to_linear, enforcers_to_slack, _tidied)
         if _fits(lowered.ir):
@@ -60,6 +60,15 @@ class Variables:
         self.lowest: list[int] = [0] * len(self.names) + ir.lower.tolist()
         self.highest: list[int] = (domains.sizes - 1).tolist() + [1] * len(self.booleans) + ir.upper.tolist()
         self.names += [f"n{n}" for n in range(ir.integers)]
+
+
+def _plainly_refuted(ir: IR) -> bool:
+    """Whether a domain is empty, or a tuple is forbidden to variables that have no choice. ACE crashes on both."""
+    domains = ir.domains
+    choice = np.ones(ir.booleans + 1, bool)
+    choice[domains.first[domains.sizes == 1]] = False
+    chunks = domains.forbidden.chunks()
+    return not (domains.sizes.all() and all(chunk.sums(choice[chunk.values]).all() for chunk in chunks))
 
 
 def _fits(ir: IR) -> bool:
@@ -102,7 +111,7 @@ def _constraints(ir: IR, variables: Variables) -> Iterator[str]:
 def _domain_tables(ir: IR, variables: Variables) -> Iterator[str]:
     domains, rest = ir.domains, ir.domains.forbidden
     count, width = len(domains), int(domains.sizes.max(initial=0))
-    if width <= 1024 and count < 2**21:  # A pair and its scope fit in one sortable key.
+    if width**2 <= max(len(rest), 4096) and count * width < 2**31:  # Worth a table of texts, and a key fits 64 bits.
         binary = rest.lengths == 2
         pairs = (rest if binary.all() else rest.selected(binary)).values.reshape(-1, 2)
         yield from _binary_tables(pairs, variables.owner, domains.first, width)
@@ -114,19 +123,22 @@ def _domain_tables(ir: IR, variables: Variables) -> Iterator[str]:
 def _binary_tables(pairs: Ints, owner: Ints, first: Ints, width: int) -> Iterator[str]:
     """What `_tables` would give, without a Python loop over millions of pairs."""
     keys = np.empty(len(pairs), np.int64)
-    for start in range(0, len(pairs), 1 << 16):
-        one, other = pairs[start : start + (1 << 16)].T
+    for start in range(0, len(pairs), _STEP):
+        one, other = pairs[start : start + _STEP].T
         one, other = np.minimum(one, other), np.maximum(one, other)
         x, y = owner[one].astype(np.int64), owner[other]
         keys[start : start + len(x)] = ((x * len(first) + y) * width + one - first[x]) * width + other - first[y]
     keys.sort()
-    scopes, cells = np.divmod(keys[np.diff(keys, prepend=-1) != 0], width**2 or 1)
-    spelled = np.empty(width**2, object)
-    for cell in np.flatnonzero(np.bincount(cells)).tolist():
-        spelled[cell] = f"({cell // width},{cell % width})"
-    for start, stop in pairwise([*np.flatnonzero(np.diff(scopes, prepend=-1)).tolist(), len(scopes)]):
-        scope = "x{} x{}".format(*divmod(int(scopes[start]), len(first)))
-        yield _extension(scope, "".join(spelled[cells[start:stop]].tolist()), "conflicts")
+    spelled = np.array([f"({one},{other})" for one in range(width) for other in range(width)], object)
+    done = 0
+    while done < len(keys):
+        last_scope = keys[min(done + _STEP, len(keys)) - 1] // width**2
+        piece = keys[done : keys.searchsorted((last_scope + 1) * width**2)]
+        done += len(piece)
+        scopes, cells = np.divmod(piece[np.diff(piece, prepend=-1) != 0], width**2)
+        texts, starts = spelled[cells].tolist(), np.flatnonzero(np.diff(scopes, prepend=-1))
+        for scope, (start, stop) in zip(scopes[starts].tolist(), pairwise([*starts.tolist(), len(texts)]), strict=True):
+            yield _extension("x{} x{}".format(*divmod(scope, len(first))), "".join(texts[start:stop]), "conflicts")
 
 
 def _tables(names: list[str], places: Ints, values: Ints, bounds: Ints) -> Iterator[str]:

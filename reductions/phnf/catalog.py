@@ -1,5 +1,6 @@
 """What this package offers."""
 
+from dataclasses import replace
 from typing import Any
 
 from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
@@ -17,34 +18,42 @@ class _DecidingWith(Lazy):
         return _at("solving:decide")(Lazy(self.target), *arguments, **keywords)
 
 
-def _encoding(name: str, summary: str, target: str, *options: Option, objection: Lazy | None = None) -> Encoding:
-    encode = _at(target)
-    return Encoding(name, summary, encode, _DecidingWith(encode.target), (*options, _CONSISTENCY), objection)
-
-
 _CONSISTENCY = Option(
     "consistency", int, None, "add clauses so that unit propagation keeps arc (2), path (3) or N-consistency", least=2
 )
+_PHNF_OPTIONS = (
+    Option("max_domain", int, 20, "the most local models of a packet of clauses", least=1, most=100_000, compared=(4,)),
+    Option("models", str, "minimal", "the kind of local models", ("minimal", "exclusive"), compared=("exclusive",)),
+    Option("score", bool, True, "fill a packet with the clauses that add the fewest models", compared=(False,)),
+    replace(_CONSISTENCY, compared=(2, 3)),
+)
 _TOO_LONG = _at("encodings:too_long_to_tabulate")
+
+
+def _encoding(
+    name: str,
+    summary: str,
+    target: str,
+    options: tuple[Option, ...] = (_CONSISTENCY,),
+    *,
+    objection: Lazy | None = None,
+    labelled: bool = False,
+) -> Encoding:
+    encode = _at(target)
+    return Encoding(name, summary, encode, _DecidingWith(encode.target), options, objection, labelled=labelled)
+
 
 _CNF = Problem(
     "cnf",
     "propositional formulas in conjunctive normal form",
     (
-        _encoding("direct", "the clauses as they are", "encodings:direct"),
-        _encoding(
-            "phnf",
-            "a binary CSP of local models, in pigeon-hole normal form",
-            "encodings:phnf",
-            Option("max_domain", int, 20, "the most local models of a packet of clauses", least=1, most=100_000),
-            Option("models", str, "minimal", "the kind of local models", choices=("minimal", "exclusive")),
-            Option("score", bool, True, "fill packets with the clauses that add the fewest models, not in file order"),
-        ),
+        _encoding("direct", "the clauses as they are", "encodings:direct", labelled=True),
+        _encoding("phnf", "a binary CSP of local models, in pigeon-hole normal form", "encodings:phnf", _PHNF_OPTIONS),
         _encoding("dual", "a variable for each clause, over its assignments", "encodings:dual", objection=_TOO_LONG),
         _encoding("hidden", "dual, linked through the formula's variables", "encodings:hidden", objection=_TOO_LONG),
         _encoding("literal", "a variable for each clause, over its literals", "encodings:literal"),
         _encoding("extended-literal", "literal, linked through the formula's variables", "encodings:extended_literal"),
-        _encoding("non-binary", "a forbidden tuple for each clause", "encodings:non_binary"),
+        _encoding("non-binary", "a forbidden tuple for each clause", "encodings:non_binary", labelled=True),
     ),
     check=_at("check:check_cnf"),
     show=_at("check:show_cnf"),
@@ -58,7 +67,7 @@ _CNF = Problem(
 _CSP = Problem(
     "csp",
     "finite-domain constraints in extension",
-    (_encoding("phnf", "a clause for each domain and for each forbidden tuple", "tables:encode"),),
+    (_encoding("phnf", "a clause for each domain and for each forbidden tuple", "tables:encode", labelled=True),),
     check=_at("check:check_csp"),
     show=_at("check:show_csp"),
     parts=_at("csp:parts"),

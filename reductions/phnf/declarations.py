@@ -28,7 +28,7 @@ class Declarations:
         self._shapes: dict[str, list[int]] = {}
         self._shared: dict[tuple[str, str], Domain] = {}
         self._declared: dict[str, Element] = {}
-        self._cells = self._values = 0
+        self._cells = self._values = self._stored = 0
         variables.refuse_text()
         for element in variables.holding("var", "array"):
             self._declare(element)
@@ -99,7 +99,8 @@ class Declarations:
             if kind not in ("integer", "symbolic"):
                 raise InputError(f"tamis reads integer and symbolic variables, not {quoted(kind)}", declaration.line)
             self._shared[key] = (_integers if kind == "integer" else _symbols)(text, element.line)
-            self._count_values(len(self._shared[key]), element.line)
+            self._stored += len(self._shared[key])
+            _limit_values(self._stored, element.line)
         return self._shared[key]
 
     def _expanded(self, word: str, line: int) -> Iterator[str]:
@@ -115,7 +116,8 @@ class Declarations:
         return (name + "".join(f"[{index}]" for index in cell) for cell in product(*ranges))
 
     def _add(self, name: str, domain: Domain, line: int) -> None:
-        self._count_values(len(domain), line)
+        self._values += len(domain)
+        _limit_values(self._values, line)
         self._numbers[name] = len(self.names)
         self.names.append(name)
         self.domains.append(domain)
@@ -124,10 +126,6 @@ class Declarations:
         self._cells += count
         if self._cells > MAX_VARIABLES:
             raise InputError(f"the instance has more than the limit of {MAX_VARIABLES:,} variables", line)
-
-    def _count_values(self, count: int, line: int) -> None:
-        self._values += count
-        _limit_values(self._values, line)
 
 
 def interval(word: str, line: int) -> range:

@@ -51,8 +51,8 @@ def _in_order(clauses: Sequence[Clause], max_domain: int, exclusive: bool) -> It
         if variables and (len(cover.models) * len(clause) > max_domain or len(variables) >= MAX_PACKET_VARIABLES):
             yield cover
             cover, variables = Cover(exclusive=exclusive), set()
-        cover.multiply(clause)
-        variables.update(map(abs, clause))
+        if cover.multiply(clause):
+            variables.update(map(abs, clause))
     if clauses:
         yield cover
 
@@ -99,13 +99,12 @@ class Waiting:
             del scores[place]
             if cover.multiply(clause):
                 scores.clear()
-            for variable in set(map(abs, clause)) - variables:
-                variables.add(variable)
-                for stack in (self._having[variable], self._having[-variable]):
+                for stack in (self._having[x] for y in clause if abs(y) not in variables for x in (y, -y)):
                     stacks.append(stack)
                     window = self._window(stack)
                     tracked.update(met.intersection(window))
                     met.update(window)
+                variables.update(map(abs, clause))
             yield clause
 
     def _has_top(self, stack: list[int]) -> bool:
