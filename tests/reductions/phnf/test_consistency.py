@@ -70,6 +70,15 @@ def test_propagation_keeps_k_consistency(k, count, variables, largest):
     assert beyond_lower_k > 1
 
 
+def test_two_values_imply_their_common_support():
+    """Each of the last two variables rules out a and m together with one value of x."""
+    domains = [[1, 2], [3, 4], [5, 6, 7], [8, 9, 10], [11, 12, 13]]
+    a, m, x = 1, 3, domains[2]
+    conflicts = [[a, 8], [m, 9], [x[0], 10], [a, 11], [m, 12], [x[1], 13]]
+    assert -m in propagated(compiled(domains, conflicts, 4), [a, -x[2]])
+    assert -m not in propagated(compiled(domains, conflicts, 3), [a, -x[2]])
+
+
 @pytest.mark.parametrize("holes", [2, 3, 4])
 def test_pigeons_are_refuted_at_just_the_level_that_theory_gives(holes):
     domains = [list(range(1 + pigeon * holes, 1 + (pigeon + 1) * holes)) for pigeon in range(holes + 1)]
