@@ -1,10 +1,13 @@
 """How many unnamed elements a solution can need once sizes are constrained. docs/sets.md has the arguments."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from math import inf, isqrt, prod
 from typing import NamedTuple
 
+import numpy as np
+
+from reductions.ir import Flags
 from reductions.sets.model import COMPARISONS, Formula, Node
 
 _ROUNDS = 6
@@ -15,6 +18,8 @@ class Columns(NamedTuple):
 
     group: int
     number: int
+    counted: Flags | None = None
+    """Which of them one size counts, where that is known in advance."""
 
 
 @cache
@@ -29,14 +34,13 @@ def sparse_support(sizes: int) -> int:
     return regions
 
 
-def sufficient_sizes(formula: Formula, known: Mapping[int, bool]) -> dict[int, int] | None:
+def sufficient_sizes(formula: Formula, ceiling: Sequence[float]) -> dict[int, int] | None:
     """For each `card`, a number of its elements past which the others can be dropped with no change of truth.
 
     There is one if each comparison has weights of one sign, or only sizes that the facts bound.
     """
     if formula.places("integer"):
         return None
-    ceiling = _ceilings(formula, known)
     enough = dict.fromkeys(formula.places("card"), 0)
     for node in (formula.nodes[place] for place in formula.places(*COMPARISONS)):
         monotone = min(node.weights, default=0) >= 0 or max(node.weights) <= 0
@@ -64,7 +68,7 @@ def small_solution(formula: Formula, columns: Mapping[int, Columns], single: int
     comparisons = [formula.nodes[place] for place in formula.places(*COMPARISONS)]
     integers = formula.places("integer")
     columns = {**columns, **{place: Columns(-1 - place, 1) for place in integers}}
-    unknowns = sum(number for _, number in set(columns.values())) + len(integers)
+    unknowns = sum({group: number for group, number, _ in columns.values()}.values()) + len(integers)
     rows = {_direction(node) for node in comparisons}
     rank = min(len(rows), len(columns), unknowns)
     squares = sorted((_squared_norm(row, columns, rank) for row in rows), reverse=True)
@@ -81,21 +85,27 @@ def _direction(node: Node) -> tuple[tuple[int, int], ...]:
 
 def _squared_norm(row: tuple[tuple[int, int], ...], columns: Mapping[int, Columns], rank: int) -> int:
     """Of any `rank` entries of a row. A region's entry adds the weights of the sizes that count it."""
-    extremes: dict[Columns, list[int]] = {}
+    by_group: dict[int, list[tuple[int, Columns]]] = {}
     for operand, weight in row:
-        extremes.setdefault(columns[operand], [0, 0])[weight > 0] += abs(weight)
-    entries = [max(ends) for (_, number), ends in extremes.items() for _ in range(min(number, rank))]
+        by_group.setdefault(columns[operand].group, []).append((weight, columns[operand]))
+    entries: list[int] = []
+    for terms in by_group.values():
+        if listed := [weight * part.counted.astype(object) for weight, part in terms if part.counted is not None]:
+            entries += np.abs(np.sum(listed, axis=0)).tolist()
+        else:
+            widest = max(sum(max(side * weight, 0) for weight, _ in terms) for side in (1, -1))
+            entries += [widest] * min(terms[0][1].number, rank)
     return max(1, sum(entry**2 for entry in sorted(entries, reverse=True)[:rank]))
 
 
-def _ceilings(formula: Formula, known: Mapping[int, bool]) -> list[float]:
+def ceilings(formula: Formula, known: Mapping[int, bool]) -> list[float]:
     """Upper bounds, from the facts, on the size of each term and the value of each `card`."""
     ceiling = [inf] * len(formula.nodes)
 
     def lower(place: int, limit: float) -> None:
         ceiling[place] = min(ceiling[place], limit if limit < 2**50 else inf)
 
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS if formula.places("card") else 0):
         before = list(ceiling)
         for place, node in enumerate(formula.nodes):
             inner = [ceiling[operand] for operand in node.operands]

@@ -92,5 +92,5 @@ def _counted(parts: Sequence[Formula], firsts: list[Solution], task: Task, trans
 
 
 def _solutions(system: System, task: Task) -> Iterator[Solution]:
-    session = task.open(system.requiring(-system.unnamed), incremental=True, prefer=system.prefer)
+    session = task.open(system.requiring(-system.unnamed), incremental=True, prefer="pysat")
     return map(system.decode, session.solutions(system.distinguishing))

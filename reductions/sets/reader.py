@@ -11,7 +11,7 @@ from reductions.source import Source
 from reductions.syntax.expressions import RELATION, Grammar, Node, expression
 from reductions.syntax.tokens import Tokens, excerpt
 
-KEYWORDS = frozenset({"in", "notin", "subset", *OPERATIONS})
+KEYWORDS = frozenset({"in", "notin", "subset", *OPERATIONS, "exists", "forall"})
 
 _ORDERS = ("<", "<=", ">", ">=")
 _RELATIONS: dict[str, Relation] = {"=": "=", "!=": "=", "in": "in", "notin": "in", "subset": "subset"}
@@ -31,11 +31,11 @@ def read(source: Source) -> Iterator[Formula | InputError]:
     tokens = Tokens(source.text(), KEYWORDS)
     while tokens.next.kind != "end":
         tokens.expect("?-")
-        if tokens.next.text in ("exists", "forall") and tokens.next.kind == "sign":
-            raise InputError("set formulas have no quantifiers", tokens.next.line)
         tree = expression(tokens, _GRAMMAR)
         if not tokens.at("."):
             raise tokens.unexpected("an operator or '.'")
+        if tokens.text[tokens.next.end : tokens.next.end + 1].isdigit():
+            raise InputError("numbers must be whole, with no separator", tokens.next.line)
         query = _Query(tokens.text)
         try:
             yield query.formula(tree)

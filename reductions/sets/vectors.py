@@ -5,7 +5,7 @@ import numpy as np
 from reductions.errors import Refusal
 from reductions.ir import Builder, Ints
 
-MAX_CLAUSES = 30_000_000
+MAX_CLAUSES = 20_000_000
 
 
 class Vectors:
@@ -19,7 +19,7 @@ class Vectors:
     def reserve(self, clauses: int) -> None:
         """Refuse before making a matrix that would pass the limit."""
         if clauses > self._room:
-            raise Refusal(f"the encoding needs more than {MAX_CLAUSES:,} clauses")
+            raise Refusal(f"the encoding needs more than {MAX_CLAUSES:,} clauses or bits")
 
     def clauses(self, *literals: Ints | int) -> None:
         """One clause for each cell of these arrays, broadcast together."""

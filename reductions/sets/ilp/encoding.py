@@ -10,14 +10,17 @@ from reductions.ir import Assignment, Builder
 from reductions.sets import analysis, logic, procedure
 from reductions.sets.ilp import structure
 from reductions.sets.ilp.literals import Literals
-from reductions.sets.ilp.unknowns import MAX_INEQUALITIES, Unknowns, universe
+from reductions.sets.ilp.unknowns import MAX_INEQUALITIES, MAX_OBJECTS, Unknowns, universe
 from reductions.sets.logic import Amount
 from reductions.sets.model import COMPARISONS, Formula
 from reductions.sets.procedure import System
 from reductions.sets.solution import Solution, Unnamed
 from reductions.sets.vectors import Vectors
 
-_TOO_LARGE = f"it lists every atom that a solution can need, which takes more than {MAX_INEQUALITIES:,} inequalities"
+_TOO_LARGE = (
+    f"it lists every atom that a solution can need, which takes more than {MAX_OBJECTS:,} objects "
+    f"or {MAX_INEQUALITIES:,} inequalities"
+)
 
 
 def objection(formula: Formula) -> str | None:
@@ -58,7 +61,9 @@ def translate(formula: Formula, *, counting: bool, modest: bool) -> System:
     unnamed = _unnamed(ir, x) if counting else 0
     watched = [*np.unique(np.append(x.P, x.Q[: x.n])).tolist(), *booleans.values()] if counting else []
     shortfall = None if objects.complete else "only a few spare atoms were tried"
-    return System(ir.build(), partial(_model_graph, formula, x, booleans), "pysat", shortfall, unnamed, watched)
+    built = ir.build()
+    prefer = "cpsat" if built.constraints > 10_000 else "z3"
+    return System(built, partial(_model_graph, formula, x, booleans), prefer, shortfall, unnamed, watched)
 
 
 def _translate_literals(ir: Builder, vectors: Vectors, formula: Formula, x: Unknowns, booleans: dict[int, int]) -> None:
@@ -94,16 +99,16 @@ def _translate_literals(ir: Builder, vectors: Vectors, formula: Formula, x: Unkn
 
 def _unnamed(ir: Builder, x: Unknowns) -> int:
     """Some variable holds a spare atom, or is an atom that the formula does not name."""
-    named = x.r - x.universe.spare
-    strangers = [-ir.any_of([int(x.D[i]), *x.Q[i, x.empty : named].tolist()]) for i in range(x.n)]
-    return ir.any_of([*strangers, *x.P[named:].ravel().tolist()])
+    strangers = [-ir.any_of([int(x.D[i]), *x.Q[i, x.empty :].tolist()]) for i in range(x.n)]
+    return ir.any_of([*strangers, *x.P[x.named :].ravel().tolist()])
 
 
 def _model_graph(formula: Formula, x: Unknowns, booleans: dict[int, int], assignment: Assignment) -> Solution:
     """Theorem 3.9: merge equal objects, and build the sets in order of depth."""
     solution = Solution(booleans={formula.nodes[at].name: assignment.holds(bit) for at, bit in booleans.items()})
     member, equal = assignment.holds(x.P), assignment.holds(x.Q)
-    last = (x.r - 1 - equal[:, ::-1].argmax(axis=1)).tolist()  # A constant, if the class has one.
+    # The last object of a class is its constant, if it has one.
+    last = [*(x.named - 1 - equal[: x.named, ::-1].argmax(axis=1)).tolist(), *range(x.named, x.r)]
     places = {x.empty: solution.place(frozenset())}
     places |= {x.index[atom]: solution.place(formula.nodes[atom].name) for atom in x.universe.atoms}
 

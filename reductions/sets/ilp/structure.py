@@ -17,21 +17,21 @@ def membership_is_antisymmetric(vectors: Vectors, x: Unknowns) -> None:
 
 def equals_lie_in_the_same_sets(vectors: Vectors, x: Unknowns) -> None:
     """(S2a)"""
-    i, j = np.triu_indices(x.n, 1, x.r)
+    i, j = np.triu_indices(x.n, 1, x.named)
     vectors.agree(x.Q[i, j], x.P[i], x.P[j])
 
 
 def equals_have_the_same_elements(vectors: Vectors, x: Unknowns) -> None:
     """(S2b) A constant has no elements."""
-    i, j = np.triu_indices(x.n, 1, x.r)
+    i, j = np.triu_indices(x.n, 1, x.named)
     vectors.agree(x.Q[i, j], x.P.T[i], x.P.T[np.minimum(j, x.empty)])
 
 
 def equality_is_transitive(vectors: Vectors, x: Unknowns) -> None:
     """(S2c) First through a variable, then through a constant."""
     for middle in range(x.n):
-        others = np.delete(np.arange(x.r), middle)
-        i, j = (others[side] for side in np.triu_indices(x.r - 1, 1))
+        others = np.delete(np.arange(x.named), middle)
+        i, j = (others[side] for side in np.triu_indices(x.named - 1, 1))
         vectors.clauses(-x.Q[middle, i], -x.Q[middle, j], x.Q[i, j])
     i, j = np.triu_indices(x.n, 1)
     vectors.clauses(-x.Q[i, x.n :], -x.Q[j, x.n :], x.Q[i, j][:, None])

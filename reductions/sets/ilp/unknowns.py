@@ -9,6 +9,7 @@ from reductions.sets import analysis, bounds
 from reductions.sets.model import TERMS, Formula
 
 MAX_INEQUALITIES = 6_000_000
+MAX_OBJECTS = 5000
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class Universe:
 
     @property
     def too_large(self) -> bool:
-        return 7 * self.n**2 * self.r + self.n * self.r**2 // 2 > MAX_INEQUALITIES
+        return (
+            self.r > MAX_OBJECTS or 7 * self.n**2 * self.r + self.n * (self.r - self.spare) ** 2 // 2 > MAX_INEQUALITIES
+        )
 
 
 def universe(formula: Formula, *, counting: bool, modest: bool) -> Universe:
@@ -58,7 +61,7 @@ def universe(formula: Formula, *, counting: bool, modest: bool) -> Universe:
 
 def _atoms_for_sizes(formula: Formula, objects: int, modest: bool) -> tuple[int, int]:
     """How many more spare atoms the comparisons can need, and how many to take."""
-    enough = bounds.sufficient_sizes(formula, analysis.facts(formula))
+    enough = bounds.sufficient_sizes(formula, bounds.ceilings(formula, analysis.facts(formula)))
     if enough is not None:
         return sum(enough.values()), sum(enough.values())
     regions = bounds.sparse_support(len(formula.places("card")))
@@ -70,13 +73,15 @@ def _atoms_for_sizes(formula: Formula, objects: int, modest: bool) -> tuple[int,
 class Unknowns:
     """`P[i, j]` is `xi ∈ xj`, `Q[i, j]` is `xi = xj`, `C` a size, `H` a depth, and `D[i]` is `H[i] ≥ 1`.
 
-    Remark 3.8: entries that are only a notation for 0 or 1 hold a constant.
+    Remark 3.8: entries that are only a notation for 0 or 1 hold a constant. No variable needs to equal a spare atom,
+    since one of depth 0 can be a new atom of its own, so `Q` has columns for the `named` objects only.
     """
 
     def __init__(self, ir: Builder, formula: Formula, universe: Universe) -> None:
         self.universe = universe
         self.n, self.r = n, r = universe.n, universe.r
         self.empty = n
+        self.named = named = r - universe.spare
         self.index = dict.fromkeys(formula.places("braces"), self.empty)
         self.index |= {place: i for i, place in enumerate(universe.variables)}
         self.index |= {place: i for i, place in enumerate(universe.atoms, n + 1)}
@@ -85,8 +90,8 @@ class Unknowns:
         free = ~np.eye(r, n + 1, dtype=bool)
         free[:, self.empty] = False
         self.P[free] = ir.booleans(int(free.sum()))
-        self.Q = np.where(np.eye(r, dtype=bool), ir.true, -ir.true).astype(np.int32)
-        i, j = np.triu_indices(n, 1, r)
+        self.Q = np.where(np.eye(r, named, dtype=bool), ir.true, -ir.true).astype(np.int32)
+        i, j = np.triu_indices(n, 1, named)
         self.Q[i, j] = self.Q[j, i] = ir.booleans(len(i))  # (S1b)
         self.C: list[int] = [*ir.integers(n, 0, universe.beta).tolist(), ir.integer(0, 0)]  # (S1c)
         self.H: list[int] = [*ir.integers(n, 0, universe.alpha).tolist(), *[self.C[self.empty]] * (r - n)]  # (S1d)

@@ -30,6 +30,7 @@ class Decoder:
         self._classes = {group: identity.classes(assignment) for group, identity in identities.items()}
         variables = [variable for variable in formula.places("variable") if variable in formula.sets]
         self._set_classes = {self._classes[groups.of[variable]].root(variable) for variable in variables}
+        self._empty_is_named = any(not formula.nodes[place].operands for place in formula.places("braces"))
         self._values: dict[int, int] = {}
         self._atoms: dict[int, int] = {}
         self._spares: dict[tuple[Group, int], list[int]] = {}
@@ -86,6 +87,6 @@ class Decoder:
 
     def _mark(self, group: Group, members: frozenset[int]) -> list[int]:
         """A new atom for a set of a plain group, if it would otherwise equal another."""
-        clash = (group, members) in self._taken or (not members and not self._formula.sets.isdisjoint(group.constants))
+        clash = (group, members) in self._taken or (not members and self._empty_is_named)
         self._taken.add((group, members))
         return self._solution.fresh(1, group.sort) if clash or self._always_mark else []

@@ -2,20 +2,18 @@
 
 from reductions.contract import Answer, Encoded, Task
 from reductions.ir import IR, Assignment, Builder
-from reductions.sets import analysis, bounds, logic, procedure
+from reductions.sets import analysis, logic, procedure
 from reductions.sets.logic import Amount
-from reductions.sets.model import COMPARISONS, Formula
+from reductions.sets.model import COMPARISONS, TERMS, Formula
 from reductions.sets.procedure import System
 from reductions.sets.regions.decoding import Decoder
 from reductions.sets.regions.groups import Group, Groups, Pair, pair
 from reductions.sets.regions.identity import Identity
 from reductions.sets.regions.rows import Rows
-from reductions.sets.regions.spares import demands, spares
+from reductions.sets.regions.sizes import relate_sizes
+from reductions.sets.regions.spares import MAX_CAPACITY, Plan
 from reductions.sets.solution import Solution
 from reductions.sets.vectors import Vectors
-
-MAX_TOTAL = 2**58
-"""What the sums of sizes may reach in a solver."""
 
 
 def encode(formula: Formula) -> Encoded[Solution]:
@@ -39,20 +37,10 @@ class _Translation:
         self._vectors = Vectors(ir)
         self._signs = signs = analysis.polarities(formula)
         self._known = known = analysis.facts(formula)
-        self._groups = groups = Groups(formula, signs)
-
-        enough = bounds.sufficient_sizes(formula, known)
-        positive = not counting and analysis.is_positive(formula, signs)
-        self._spares = {
-            group: spares(
-                formula, group, known, 0 if positive else demands(formula, group, signs) + counting, enough, modest
-            )
-            for group in groups.all
-        }
-        self._vectors.reserve(
-            sum(len(group.places) * (len(group.elements) + self._spares[group].columns) for group in groups.all) // 4
-        )
-        self._largest, self._shortfall = self._size_limit(enough, modest)
+        self._groups = groups = Groups(formula, signs, every_solution=counting)
+        self._plan = plan = Plan(formula, groups, signs, known, counting=counting, modest=modest)
+        widths = {group: len(group.elements) + spares.columns for group, spares in plan.spares.items()}
+        self._vectors.reserve(sum(widths[groups.of[term]] for term in formula.places(*TERMS) if term in groups.of))
 
         forced = {
             pair(*formula.nodes[at].operands): truth for at, truth in known.items() if formula.nodes[at].kind == "="
@@ -60,11 +48,11 @@ class _Translation:
         self._pairs: dict[Pair, int] = {
             key: self._literal(forced.get(key)) for group in groups.all for key in group.pairs
         }
-        self._identities = {group: Identity(ir, formula, group, self._pairs) for group in groups.all}
-        self._rows = {group: Rows(ir, formula, group, self._spares[group], self._largest) for group in groups.all}
+        self._identities = {group: Identity(ir, formula, groups, group, self._pairs) for group in groups.all}
+        self._rows = {group: Rows(ir, formula, group, plan.spares[group], plan.largest) for group in groups.all}
         self._subsets = {place: self._literal(known.get(place)) for place in formula.places("subset")}
         self._booleans = {place: ir.boolean() for place in formula.places("boolean")}
-        self._integers = {place: ir.integer(-self._largest, self._largest) for place in formula.places("integer")}
+        self._integers = {place: ir.integer(-plan.largest, plan.largest) for place in formula.places("integer")}
         self._amounts = {place: Amount([], [integer]) for place, integer in self._integers.items()}
 
     def system(self) -> System:
@@ -77,27 +65,7 @@ class _Translation:
                 ir.clause([literal])
         unnamed, distinguishing = (self._unnamed(), self._distinguishing()) if self._counting else (0, [])
         built = ir.build()
-        return System(built, self._decode, self._best_backend(built), self._shortfall, unnamed, distinguishing)
-
-    def _size_limit(self, enough: dict[int, int] | None, modest: bool) -> tuple[int, str | None]:
-        """The most atoms in one column, and why the system may miss solutions, if it may."""
-        formula, plans = self._formula, self._spares
-        comparisons = [formula.nodes[place] for place in formula.places(*COMPARISONS)]
-        if enough is not None:
-            needed = taken = max([1, *enough.values()])
-        else:
-            groups = {card: self._groups.of[card] for card in formula.places("card")}
-            columns = {card: bounds.Columns(group.places[0], plans[group].sized) for card, group in groups.items()}
-            single = max((len(group.elements) + plans[group].witnesses for group in groups.values()), default=0)
-            needed = bounds.small_solution(formula, columns, single)
-            taken = min(needed, bounds.modest_size(formula) + single) if modest else needed
-        terms = sum(sum(map(abs, node.weights)) for node in comparisons)
-        taken = min(
-            taken, max(1, MAX_TOTAL // (1 + terms) // (2 + max((p.columns for p in plans.values()), default=0)))
-        )
-        if taken < needed and (formula.places("integer") or any(plan.sized for plan in plans.values())):
-            return taken, f"sizes above {taken:,} cannot be ruled out, and are too large for the solvers"
-        return taken, None if all(plan.complete for plan in plans.values()) else "only a few regions were tried"
+        return System(built, self._decode, _best_backend(built), self._plan.shortfall, unnamed, distinguishing)
 
     def _literal(self, truth: bool | None) -> int:
         return self._ir.boolean() if truth is None else self._ir.true if truth else -self._ir.true
@@ -113,7 +81,7 @@ class _Translation:
 
     def _constrain(self, group: Group) -> None:
         nodes, rows, identity = self._formula.nodes, self._rows[group], self._identities[group]
-        rows.fill(self._equal, self._groups.rigid)
+        rows.fill(self._equal, self._groups)
         identity.constrain(self._vectors)
         rows.atoms_have_no_elements(identity.named)
         rows.equal_elements_share_sets(self._vectors)
@@ -125,9 +93,11 @@ class _Translation:
         ]
         rows.relations_follow_members(self._vectors, equalities, inclusions)
         rows.bulk_is_sorted()
-        for place in group.places:
-            if nodes[place].kind == "card":
-                self._amounts[place] = rows.size(nodes[place].operands[0])
+        self._amounts |= {card: rows.size(nodes[card].operands[0]) for card in group.cards}
+        spares = rows.spares
+        if spares.weighted or spares.bulk > MAX_CAPACITY:
+            most = rows.named + spares.witnesses + spares.bulk * (self._plan.largest if spares.weighted else 1)
+            relate_sizes(self._ir, self._formula, group, self._amounts, self._known, most)
 
     def _members_lie_lower(self) -> None:
         """(S4) An element is shallower than its set, which rules out membership cycles."""
@@ -178,7 +148,10 @@ class _Translation:
         solution.integers = {nodes[at].name: int(assignment.integers[x]) for at, x in self._integers.items()}
         return solution
 
-    def _best_backend(self, ir: IR) -> str:
-        if len(ir.linears.integers.values):
-            return "z3"
-        return "z3" if len(ir.differences) > 5000 else "pysat"
+
+def _best_backend(ir: IR) -> str:
+    """Clauses and short counts are for SAT. Z3 loads ten times as fast as CP-SAT, which wins on large arithmetic."""
+    sums = ir.linears
+    if len(sums.integers.values):
+        return "cpsat" if len(sums.integers.values) > 50_000 or len(sums) > 2000 else "z3"
+    return "z3" if sums.booleans.lengths.max(initial=0) > 400 else "pysat"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 
 from reductions.errors import Refusal
-from reductions.sets.analysis import BOTH, Partition
+from reductions.sets.analysis import BOTH, POSITIVE, Partition
 from reductions.sets.model import OPERATIONS, RELATIONS, TERMS, Formula, Node, Sort
 
 MAX_PAIRS = 2_000_000
@@ -22,21 +22,30 @@ class Group:
     places: list[int] = field(default_factory=list)
     """Its terms, and the relations and sizes over them, in the formula's order."""
     variables: list[int] = field(default_factory=list)
+    cards: list[int] = field(default_factory=list)
     elements: dict[int, int] = field(default_factory=dict)
     """The terms that can be elements of its sets, each with its column."""
     constants: dict[int, None] = field(default_factory=dict)
     """The atoms, and `{}`, that its terms are compared with."""
     pairs: dict[Pair, int] = field(default_factory=dict)
     """The pairs of terms, neither an atom, whose equality matters, with its polarity."""
+    twins: list[Pair] = field(default_factory=list)
+    """The pairs of its elements that may be equal."""
     inner: "Group | None" = None
     """The group of its elements."""
     sort: Sort | None = None
     plain: bool = True
     """It has only variables, `=` and `in`. A set can then always take a new atom to differ from the others."""
+    splittable: bool = False
+    """It is plain, and no braces or size count its terms. They need be equal only where an `=` asks for it."""
+    wanted: set[Pair] | None = None
+    """If it is plain: the memberships that an `in` asks for, by kin. The others can be false."""
 
 
 class Groups:
-    def __init__(self, formula: Formula, signs: list[int]) -> None:
+    """Unless `every_solution` is needed, equalities and memberships that nothing asks for are left out."""
+
+    def __init__(self, formula: Formula, signs: list[int], *, every_solution: bool) -> None:
         self._nodes = nodes = formula.nodes
         self.rigid: set[int] = set()
         """Terms made of atoms and braces alone. Two of them always differ."""
@@ -45,11 +54,25 @@ class Groups:
                 self.rigid.add(place)
         self.of: dict[int, Group] = {}
         self.all = self._gathered(formula)
+        self._kin: Partition[int] = Partition()
+        if not every_solution:
+            self._find_kin(formula, signs)
         for group in self.all:
             self._compare_elements(group)
         for place in formula.places("="):
             one, other = nodes[place].operands
             self._compare(self.of[place], one, other, signs[place])
+
+    def kin(self, group: Group | None, term: int) -> int:
+        """Terms of a group, and constants beside them, can be equal only if this is the same for both."""
+        return self._kin.root(term) if group is None or group.splittable else -1
+
+    def may_hold(self, group: Group, variable: int) -> list[bool]:
+        """For each element of the group, whether the variable needs a bit for it."""
+        if group.wanted is None:
+            return [True] * len(group.elements)
+        container = self.kin(group, variable)
+        return [(self.kin(group.inner, element), container) in group.wanted for element in group.elements]
 
     def cyclic(self) -> list[Group]:
         """The groups whose elements lead back to them. Only there can membership run in a circle."""
@@ -81,17 +104,36 @@ class Groups:
             group.plain &= node.kind in ("variable", "=", "in")
             if node.kind == "variable":
                 group.variables.append(place)
+            elif node.kind == "card":
+                group.cards.append(place)
             for element in node.elements:
                 group.elements.setdefault(element, len(group.elements))
                 group.inner = self.of.get(element, group.inner)
         return list(groups.values())
 
+    def _find_kin(self, formula: Formula, signs: list[int]) -> None:
+        nodes = self._nodes
+        counted = {self.of[place].inner for place in formula.places("braces", "card") if place in self.of}
+        for group in self.all:
+            group.splittable = group.plain and group not in counted
+            group.wanted = set() if group.plain else None
+        for place in formula.places("="):
+            if signs[place] & POSITIVE:
+                self._kin.join(*nodes[place].operands)
+        for place in formula.places("in"):
+            group, (element, container) = self.of[place], nodes[place].operands
+            if group.wanted is not None and signs[place] & POSITIVE:
+                group.wanted.add((self.kin(group.inner, element), self.kin(group, container)))
+
     def _compare_elements(self, group: Group) -> None:
-        loose = [element for element in group.elements if element not in self.rigid]
-        rigid = [element for element in group.elements if element in self.rigid]
-        if len(loose) * len(group.elements) > 2 * MAX_PAIRS:
-            raise Refusal(f"the encoding would compare more than {MAX_PAIRS:,} pairs of elements")
-        for one, other in (*combinations(loose, 2), *product(loose, rigid)):
+        by_kin: dict[int, tuple[list[int], list[int]]] = {}
+        for element in group.elements:
+            by_kin.setdefault(self.kin(group.inner, element), ([], []))[element in self.rigid].append(element)
+        for loose, rigid in by_kin.values():
+            if len(group.twins) + len(loose) * (len(loose) // 2 + len(rigid)) > MAX_PAIRS:
+                raise Refusal(f"the encoding would compare more than {MAX_PAIRS:,} pairs of elements")
+            group.twins += [*combinations(loose, 2), *product(loose, rigid)]
+        for one, other in group.twins:
             self._compare(self.of[one], one, other, BOTH)
 
     def _compare(self, group: Group, one: int, other: int, sign: int) -> None:
@@ -102,8 +144,9 @@ class Groups:
                 group.constants[term] = None
                 if group.plain or self._nodes[term].kind == "atom":
                     return
-        key = pair(one, other)
-        group.pairs[key] = group.pairs.get(key, 0) | (BOTH if group.plain else sign)
+        if self.kin(group, one) == self.kin(group, other):
+            key = pair(one, other)
+            group.pairs[key] = group.pairs.get(key, 0) | (BOTH if group.plain else sign)
 
 
 def pair(one: int, other: int) -> Pair:

@@ -8,7 +8,7 @@ from reductions import chordal
 from reductions.ir import Assignment, Builder, Ints
 from reductions.sets.analysis import Partition
 from reductions.sets.model import Formula
-from reductions.sets.regions.groups import Group, Pair
+from reductions.sets.regions.groups import Group, Groups, Pair
 from reductions.sets.vectors import Vectors
 
 MAX_TRIANGLES = 200_000
@@ -18,17 +18,16 @@ MAX_TRIANGLES = 200_000
 class Identity:
     """`named[v][c]` says that variable `v` is the constant `c`."""
 
-    def __init__(self, ir: Builder, formula: Formula, group: Group, equal: Mapping[Pair, int]) -> None:
+    def __init__(self, ir: Builder, formula: Formula, groups: Groups, group: Group, equal: Mapping[Pair, int]) -> None:
         self._ir = ir
         variables = [variable for variable in group.variables if group.plain or variable not in formula.sets]
         constants = [constant for constant in group.constants if group.plain or constant not in formula.sets]
-        self.named = {
-            variable: {
-                constant: -ir.true if variable in formula.sets and constant not in formula.sets else ir.boolean()
-                for constant in constants
-            }
-            for variable in variables
-        }
+
+        def naming(variable: int, constant: int) -> int:
+            unlike = variable in formula.sets and constant not in formula.sets
+            return -ir.true if unlike or groups.kin(group, variable) != groups.kin(group, constant) else ir.boolean()
+
+        self.named = {variable: {at: naming(variable, at) for at in constants} for variable in variables}
         self._edges = {key: equal[key] for key in group.pairs if key[0] in self.named and key[1] in self.named}
         self._constants = len(constants)
 

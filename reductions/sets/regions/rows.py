@@ -1,7 +1,7 @@
 """One group's membership bits, and the constraints on them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import combinations, pairwise, product
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from reductions.ir import Builder, Flags, Ints
 from reductions.sets.analysis import NEGATIVE, POSITIVE
 from reductions.sets.logic import Amount
 from reductions.sets.model import OPERATIONS, Formula
-from reductions.sets.regions.groups import Group, Pair
+from reductions.sets.regions.groups import Group, Groups, Pair
 from reductions.sets.regions.spares import Spares
 from reductions.sets.vectors import Vectors
 
@@ -26,7 +26,7 @@ class Rows:
         self.elements = list(group.elements)
         self.named = len(self.elements)
         self._empty = [-ir.true] * (self.named + spares.columns)
-        self._occupied = [ir.boolean() for _ in range(spares.regions)]
+        self._occupied = [ir.true if spares.only_counted else ir.boolean() for _ in range(spares.regions)]
         self._rows: dict[int, list[int]] = {}
         self._first: list[int] = []
         self.sizes: dict[int, int] = {}
@@ -37,12 +37,12 @@ class Rows:
     def __getitem__(self, term: int) -> list[int]:
         return self._rows.get(term, self._empty)
 
-    def fill(self, equal: Callable[[int, int], int], rigid: set[int]) -> None:
+    def fill(self, equal: Callable[[int, int], int], groups: Groups) -> None:
         """Make every term's row, given the literals of equalities between elements."""
         ir, nodes, elements = self._ir, self._formula.nodes, self.group.elements
-        loose = [element for element in elements if element not in rigid]
-        for one, other in (*combinations(loose, 2), *product(loose, (term for term in elements if term in rigid))):
-            if (literal := equal(one, other)) != -ir.true:
+        false = -ir.true
+        for one, other in self.group.twins:
+            if (literal := equal(one, other)) != false:
                 self._twins.append((literal, elements[one], elements[other]))
         twins_of: dict[int, list[tuple[int, int]]] = {}
         for literal, one, other in self._twins:
@@ -51,7 +51,8 @@ class Rows:
         for place in self.group.places:
             node = nodes[place]
             if node.kind == "variable":
-                free = [ir.boolean() for _ in range(len(self._empty) - self.spares.regions)]
+                needed = groups.may_hold(self.group, place) + [True] * (self.spares.witnesses + self.spares.bulk)
+                free = [ir.boolean() if bit else false for bit in needed]
                 self._rows[place] = free + self._regions(place)
             elif node.kind == "braces":
                 self._rows[place] = self._listed([elements[operand] for operand in node.operands], twins_of)
@@ -97,10 +98,11 @@ class Rows:
             filled = self.is_set.get(variable, ir.true)
             if self._empty and self.group.plain and constants:
                 filled = ir.boolean()
-            for bit in self[variable] if filled != ir.true else ():
-                ir.clause([-bit, filled])
-            for literal in constants.values() if filled != ir.true else ():
-                ir.clause([-literal, -filled])
+            if filled != ir.true:
+                for bit in set(self[variable]) - {-ir.true}:
+                    ir.clause([-bit, filled])
+                for literal in constants.values():
+                    ir.clause([-literal, -filled])
 
     def relations_follow_members(self, vectors: Vectors, equalities: list[Claim], inclusions: list[Claim]) -> None:
         """(S2b), (S3), (T2) and (T8). Each failed relation is shown by an element or by a spare column."""
@@ -140,13 +142,9 @@ class Rows:
         spares = self.spares
         usable = np.ones((demands, len(self._empty)), bool)
         if not spares.regions:
-            shape = np.eye if demands <= spares.witnesses and not self._counted() else np.tri
-            usable[:, self.named :] = False
+            shape = np.eye if demands <= spares.witnesses and not self.group.cards else np.tri
             usable[:, self.named : self.named + spares.witnesses] = shape(demands, spares.witnesses, dtype=bool)
         return usable
-
-    def _counted(self) -> bool:
-        return any(self._formula.nodes[place].kind == "card" for place in self.group.places)
 
     def _sides(self, vectors: Vectors, claims: Sequence[Claim]) -> tuple[Ints, Ints, Ints]:
         """The literals and the rows of both sides, each row ending with whether its term is a set."""
@@ -178,8 +176,9 @@ class Rows:
         if column not in self.sizes:
             ir, occupied = self._ir, self._occupied[column - self.named]
             self.sizes[column] = size = ir.integer(0, self._largest)
-            ir.linear(integers=[(1, size)], at_least=1, when=occupied)
-            ir.linear(integers=[(1, size)], at_most=0, when=-occupied)
+            if not self.spares.only_counted:
+                ir.linear(integers=[(1, size)], at_least=1, when=occupied)
+                ir.linear(integers=[(1, size)], at_most=0, when=-occupied)
         return self.sizes[column]
 
     def _share(self, column: int, bit: int) -> int:
