@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from backends.passes.selectors import with_selectors
 from backends.task import Run
 from reductions.catalog import Encoding, Problem
 from reductions.contract import Instance
+from reductions.lazy import Lazy
+
+_WITH_SELECTORS = Lazy("backends.passes.selectors:with_selectors")  # Work that needs no IR never loads NumPy.
 
 
 def conflict(instance: Instance, problem: Problem, encoding: Encoding, run: Run, *, use_labels: bool) -> list[int]:
@@ -21,7 +23,7 @@ def conflict(instance: Instance, problem: Problem, encoding: Encoding, run: Run,
     places = list(range(len(problem.parts(instance))))
     if use_labels and encoding.labelled and encoding.encode is not None:
         encoded = run.encode(instance, encoding)
-        ir, labels = with_selectors(encoded.ir)
+        ir, labels = _WITH_SELECTORS(encoded.ir)
         session = run.open(ir, incremental=True, prefer=encoded.prefer) if labels else None
         if session and session.solve(list(labels)) is None:
             guess = sorted(labels[selector] for selector in session.core())

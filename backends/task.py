@@ -4,14 +4,16 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from backends.settings import Settings
 from backends.solvers.registry import BACKENDS, automatic
 from reductions.catalog import Encoding, keywords
 from reductions.contract import Answer, Encoded, Instance, Session, Want
 from reductions.errors import Refusal
-from reductions.ir import IR
+
+if TYPE_CHECKING:
+    from reductions.ir import IR
 
 M = TypeVar("M")
 
@@ -74,7 +76,7 @@ class Run:
             encoded: Encoded[object] = encoding.encode(instance, **keywords(encoding.options, self._settings.options))
         return encoded
 
-    def open(self, ir: IR, *, incremental: bool = False, prefer: str | None = None) -> Session:
+    def open(self, ir: "IR", *, incremental: bool = False, prefer: str | None = None) -> Session:
         backend = self._chosen or BACKENDS[prefer or automatic(ir)]
         if incremental and not backend.incremental and not self._chosen:
             backend = BACKENDS["pysat"]
