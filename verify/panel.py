@@ -19,7 +19,9 @@ from reductions.registry import PROBLEMS
 from reductions.seeded import Seeded
 from verify.external import External
 
-CROSS_VALIDATORS = {"trees": Lazy("verify.trees.cross:cross_validate")}
+CROSS_VALIDATORS = {"trees": Lazy("verify.trees.cross:cross_validate")} | dict.fromkeys(
+    ("datatypes", "finite-sets"), Lazy("verify.smtlib:cross_validate")
+)
 JUDGE_SECONDS = 1.0
 """Outside judges either decide a small formula at once or not at all."""
 

@@ -1,5 +1,48 @@
 """What this package offers."""
 
-from reductions.catalog import Catalog
+from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
+from reductions.lazy import Lazy
 
-CATALOG = Catalog()
+
+def _at(target: str) -> Lazy:
+    return Lazy(f"reductions.smtlib.{target}")
+
+
+def _problem(name: str, summary: str, *encodings: Encoding) -> Problem:
+    steps = ("check:check", "values:show", "model:parts", "model:restrict")
+    return Problem(name, summary, encodings, *map(_at, (*steps, "writer:write", "writer:disguise", "writer:simplify")))
+
+
+_ATOMS = Option("atoms", int, 6, "how many atomic formulas", least=1, most=200)
+
+CATALOG = Catalog(
+    problems=(
+        _problem(
+            "datatypes",
+            "SMT-LIB formulas over datatypes and codatatypes, with quantifiers",
+            Encoding("rewrite", "as for trees", decide=_at("procedure:rewrite"), uses_backend=False),
+            Encoding(
+                "equalities", "as for trees", _at("procedure:encode"), _at("procedure:equalities"), labelled=False
+            ),
+        ),
+        _problem(
+            "finite-sets",
+            "SMT-LIB formulas over cvc5's finite sets",
+            Encoding("regions", "as for sets", _at("to_sets:encode"), _at("to_sets:decide"), labelled=False),
+        ),
+    ),
+    readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", _at("script:read")),),
+    families=(
+        Family(
+            "random-datatypes",
+            "SMT-LIB formulas over a random closed signature",
+            _at("families:datatypes"),
+            (
+                Option("alternations", int, 0, "quantifier alternations; 0 gives no quantifier", least=0, most=50),
+                _ATOMS,
+                Option("codata", bool, False, "make the recursive sorts codatatypes"),
+            ),
+        ),
+        Family("random-finite-sets", "SMT-LIB formulas over sets with sizes", _at("families:finite_sets"), (_ATOMS,)),
+    ),
+)

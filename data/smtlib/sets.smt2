@@ -1,0 +1,6 @@
+(declare-const small (Set Int))
+(declare-const n Int)
+(assert (set.subset small (set.insert 1 2 (set.singleton 3))))
+(assert (not (set.member 2 small)))
+(assert (and (> n 0) (= (set.card small) (* 2 n))))
+(check-sat)

@@ -1,0 +1,203 @@
+"""Evaluates a script's assertions in a model. It shares nothing with the translations.
+
+A quantifier is evaluated on some values of its sort, and on all if they are few. Where that leaves its truth open, the
+tree solver's own evaluator has the last word, through the model's evidence.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+from typing import Any
+
+from reductions.errors import WrongAnswer
+from reductions.recursion import Recursive, unwind
+from reductions.smtlib.model import BOOL, INT, QUANTIFIERS, Check, Sort, Term, free_variables
+from reductions.smtlib.values import Cell, Crowd, Element, Model, Tree, Value
+
+SAMPLES = 12
+STEPS = 3000
+
+
+def check(instance: Check, model: Model) -> None:
+    world = _World(instance, model)
+    for number, place in enumerate(instance.assertions):
+        truth = unwind(world.value(place))
+        if truth is False or (truth is None and model.evidence is None):
+            raise WrongAnswer(f"the assertion on line {instance.sources[number].line} does not hold")
+    if model.evidence:
+        model.evidence()
+
+
+class _World:
+    """Equal trees are one `Tree` here. A value of None is not known."""
+
+    def __init__(self, instance: Check, model: Model) -> None:
+        self._check, self._model = instance, model
+        self._free = free_variables(instance.terms)
+        self._cells: dict[Tree, Cell] = {}
+        self._trees: dict[Cell, Tree] = {}
+        self._merged = _merged(model.cells)
+        for place, (sort, constructor, fields) in enumerate(model.cells):
+            wanted = instance.datatypes[sort][constructor].values()
+            if len(fields) != len(wanted) or not all(map(self._has_sort, fields, wanted)):
+                raise WrongAnswer(f"a value of {sort} has fields of other sorts")
+            cell = Cell(sort, constructor, tuple(map(self._own, fields)))
+            self._cells[self._merged[place]], self._trees[cell] = cell, self._merged[place]
+        if not all(self._has_sort(model.constants[name], sort) for name, sort in instance.constants.items()):
+            raise WrongAnswer("a constant has a value of another sort")
+        self._selections: dict[tuple[str, Value], Value] = {}
+        for selector, subject, value in model.selections:
+            if self._selections.setdefault((selector, self._own(subject)), self._own(value)) != self._own(value):
+                raise WrongAnswer(f"the selector {selector} has two values on one argument")
+        self._bound: dict[int, Value] = {}
+        self._known: dict[tuple[Any, ...], Any] = {}
+        self._sampled: dict[tuple[Sort, int], tuple[list[Value], bool]] = {}
+        self._steps = STEPS
+
+    def value(self, place: int) -> Recursive[Any]:
+        term = self._check.terms[place]
+        if term.operator == "variable":
+            return self._bound[place]
+        key = (place, *(self._bound[variable] for variable in self._free[place]))
+        if key not in self._known:
+            self._steps -= len(key) > 1
+            if term.operator in QUANTIFIERS:
+                self._known[key] = yield from self._quantified(term)
+            else:
+                operands = []
+                for operand in term.operands:
+                    operands.append((yield self.value(operand)))
+                self._known[key] = self._applied(term, operands)
+        return self._known[key]
+
+    def _quantified(self, term: Term) -> Recursive[bool | None]:
+        *variables, body = term.operands
+        samples = [self._samples(self._check.terms[variable].sort, 3) for variable in variables]
+        decisive, sure, outer = term.operator == "exists", all(every for _, every in samples), dict(self._bound)
+        truth = None
+        for values in product(*(values for values, _ in samples)):
+            self._bound.update(zip(variables, values, strict=True))
+            truth = (yield self.value(body)) if self._steps > 0 else None
+            sure &= truth is not None
+            if truth is decisive or (self._steps <= 0 and not sure):
+                break
+        self._bound = outer
+        return decisive if truth is decisive else (not decisive) if sure else None
+
+    def _applied(self, term: Term, operands: list[Any]) -> Any:
+        if term.operator in ("and", "or"):
+            decisive = term.operator == "or"
+            return decisive if decisive in operands else None if None in operands else not decisive
+        if term.operator == "ite" and operands[0] is not None:
+            return operands[1] if operands[0] else operands[2]
+        if None in operands:
+            return None
+        match term.operator:
+            case "constant":
+                return self._own(self._model.constants[term.name])
+            case "numeral":
+                return int(term.name)
+            case "construct":
+                return self._built(Cell(term.sort, term.name, tuple(operands)))
+            case "test":
+                return self._cells[operands[0]].constructor == term.name
+            case "select":
+                sort, constructor, fields = self._cells[operands[0]]
+                owner, place = self._check.owners[sort, term.name]
+                otherwise = self._selections.get((term.name, operands[0]), self._own(self._model.defaults[term.sort]))
+                return fields[place] if constructor == owner else otherwise
+        return _PLAIN[term.operator](*operands)
+
+    def _samples(self, sort: Sort, depth: int) -> tuple[list[Value], bool]:
+        """Some values of a sort, and whether they are all."""
+        if sort == BOOL or sort in self._model.sizes:
+            return [False, True] if sort == BOOL else [Element(n) for n in range(self._model.sizes[sort])], True
+        if sort not in self._check.datatypes:
+            return [0, 1, -1] if sort == INT else [Element(n) for n in range(3)], False
+        if (sort, depth) not in self._sampled:
+            found: list[Value] = []
+            every = depth > 0
+            for constructor, fields in self._check.datatypes[sort].items() if depth else ():
+                below = [self._samples(inner, depth - 1) for inner in fields.values()]
+                choices = list(islice(product(*(values for values, _ in below)), SAMPLES + 1))
+                found += (self._built(Cell(sort, constructor, choice)) for choice in choices)
+                every &= len(choices) <= SAMPLES and all(whole for _, whole in below)
+            given = (tree for tree in self._merged if self._cells[tree].sort == sort)
+            self._sampled[sort, depth] = list(dict.fromkeys([*found, *islice(given, SAMPLES)])), every
+        return self._sampled[sort, depth]
+
+    def _built(self, cell: Cell) -> Tree:
+        tree = self._trees.setdefault(cell, Tree(-1 - len(self._trees)))
+        self._cells[tree] = cell
+        return tree
+
+    def _own(self, value: Value) -> Value:
+        return self._merged[value.place] if isinstance(value, Tree) else value
+
+    def _has_sort(self, value: Value, sort: Sort) -> bool:
+        if isinstance(value, Tree):
+            return self._model.cells[value.place].sort == sort
+        if isinstance(value, frozenset):
+            members = (one for one in value if not isinstance(one, Crowd))
+            return sort.kind == "set" and all(self._has_sort(one, sort.arguments[0]) for one in members)
+        if isinstance(value, Element):
+            return sort.kind == "uninterpreted" and value.number < self._model.sizes.get(sort, value.number + 1)
+        return sort == (BOOL if isinstance(value, bool) else INT) and not isinstance(value, Crowd)
+
+
+def _merged(cells: Sequence[Cell]) -> list[Tree]:
+    """For each cell, a tree that it shares with exactly the cells that unfold to the same."""
+    classes: dict[int, int] = {}
+    numbers: dict[Any, int] = {}
+
+    def shape(place: int) -> tuple[Any, ...]:
+        sort, constructor, fields = cells[place]
+        return sort, constructor, *(Tree(classes[one.place]) if isinstance(one, Tree) else one for one in fields)
+
+    for place in _finite_first(cells):
+        classes[place] = numbers.setdefault(shape(place), len(numbers))
+    endless = [place for place in range(len(cells)) if place not in classes]
+    if len(list(_finite_first(cells, within="datatype"))) < len(cells):
+        raise WrongAnswer("a value of a datatype is infinite")
+    finite, count = len(numbers), 0
+    classes |= dict.fromkeys(endless, finite)
+    while endless:
+        numbers = {}
+        classes |= {place: finite + numbers.setdefault(shape(place), len(numbers)) for place in endless}
+        if len(numbers) == count:
+            break
+        count = len(numbers)
+    return [Tree(classes[place]) for place in range(len(cells))]
+
+
+def _finite_first(cells: Sequence[Cell], within: str | None = None) -> Iterator[int]:
+    """The cells that reach no cycle, children first. With `within`, only cycles through that kind of sort count."""
+    parents: list[list[int]] = [[] for _ in cells]
+    missing = [0] * len(cells)
+    for place, cell in enumerate(cells):
+        for child in cell.fields if within in (None, cell.sort.kind) else ():
+            if isinstance(child, Tree):
+                parents[child.place].append(place)
+                missing[place] += 1
+    ready = [place for place in range(len(cells)) if not missing[place]]
+    for place in ready:
+        yield place
+        for parent in parents[place]:
+            missing[parent] -= 1
+            ready += [parent] * (not missing[parent])
+
+
+_PLAIN: dict[str, Any] = {
+    "not": lambda truth: not truth,
+    "=": lambda left, right: left == right,
+    "+": lambda *numbers: sum(numbers),
+    "*": lambda factor, number: factor * number,
+    "<=": lambda left, right: left <= right,
+    "set.empty": frozenset,
+    "set.singleton": lambda element: frozenset([element]),
+    "set.union": frozenset.union,
+    "set.inter": frozenset.intersection,
+    "set.minus": frozenset.difference,
+    "set.subset": frozenset.issubset,
+    "set.member": lambda element, members: element in members,
+    "set.card": lambda members: sum(one.count if isinstance(one, Crowd) else 1 for one in members),
+}

@@ -1,0 +1,179 @@
+"""One check of a script: sorted terms in a flat table, where a term's operands stand before it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Literal, NamedTuple
+
+from reductions.contract import Instance, Part
+from reductions.errors import InputError
+from reductions.smtlib.sexpr import spelled
+
+MAX_TERMS = 2_000_000
+QUANTIFIERS = ("forall", "exists")
+
+
+class Sort(NamedTuple):
+    kind: Literal["bool", "int", "set", "uninterpreted", "datatype", "codatatype", "parameter"]
+    name: str
+    arguments: tuple["Sort", ...] = ()
+
+    def __str__(self) -> str:
+        name = spelled(self.name)
+        return f"({name} {' '.join(map(str, self.arguments))})" if self.arguments else name
+
+
+BOOL, INT = Sort("bool", "Bool"), Sort("int", "Int")
+Fields = Mapping[str, Sort]
+"""A constructor's selectors, in order, with their sorts."""
+Datatypes = Mapping[Sort, Mapping[str, Fields]]
+
+
+class Term(NamedTuple):
+    """
+    operator                      name                       operands
+    constant, variable            its own, unique in scope
+    numeral                       its value in decimal
+    not, and, or, =, ite                                     an empty `and` is true
+    forall, exists                                           the variables, then the body
+    construct, test, select       constructor or selector
+    +, *, <=                                                 a product's first is a numeral
+    set.empty, set.singleton, set.union, set.inter, set.minus, set.member, set.subset, set.card
+    """
+
+    operator: str
+    sort: Sort
+    operands: tuple[int, ...] = ()
+    name: str = ""
+
+
+class Table:
+    """Equal terms share a place. `lines` has the line on which each was last seen."""
+
+    def __init__(self, terms: Iterable[Term] = ()) -> None:
+        self.terms = list(terms)
+        self.lines: list[int | None] = [None] * len(self.terms)
+        self.line: int | None = None
+        self._places = {term: place for place, term in enumerate(self.terms)}
+
+    def add(self, operator: str, sort: Sort, operands: Iterable[int] = (), name: str = "") -> int:
+        term = Term(operator, sort, tuple(operands), name)
+        place = self._places.setdefault(term, len(self.terms))
+        if place == len(self.terms):
+            if place >= MAX_TERMS:
+                raise InputError(f"more than {MAX_TERMS:,} different terms, with definitions expanded", self.line)
+            self.terms.append(term)
+            self.lines.append(None)
+        self.lines[place] = self.line
+        return place
+
+    def formula(self, operator: str, *operands: int) -> int:
+        return self.add(operator, BOOL, operands)
+
+    def over(self, place: int, operands: Iterable[int]) -> int:
+        """The same operator over other operands."""
+        term = self.terms[place]
+        return self.add(term.operator, term.sort, operands, term.name)
+
+    def substituted(self, root: int, values: Mapping[int, int]) -> int:
+        """Each binder of the script has variables of its own, so none is captured. A definition that is used inside its
+        own argument does bind the same ones twice, and the inner binding hides the outer."""
+        moved = dict(values)
+        for place in reached(self.terms, [root]) if values else ():
+            operands = self.terms[place].operands
+            if place in values or not any(operand in moved for operand in operands):
+                continue
+            if self.terms[place].operator in QUANTIFIERS and operands[0] in values:
+                unshadowed = {old: new for old, new in values.items() if old not in operands[:-1]}
+                moved[place] = self.substituted(place, unshadowed)
+            else:
+                moved[place] = self.over(place, (moved.get(one, one) for one in operands))
+        return moved.get(root, root)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Check(Instance):
+    """The assertions and assumptions in force at a `check-sat`, and every constant in scope."""
+
+    terms: Sequence[Term]
+    assertions: Sequence[int]
+    sources: Sequence[Part]
+    constants: Mapping[str, Sort]
+    datatypes: Datatypes
+
+    def asserting(self, terms: Sequence[Term], assertions: Sequence[int]) -> "Check":
+        """The same check with other assertions, and only the terms that they reach."""
+        moved = {old: new for new, old in enumerate(reached(terms, assertions))}
+        kept = [terms[old]._replace(operands=tuple(moved[one] for one in terms[old].operands)) for old in moved]
+        return replace(self, terms=kept, assertions=[moved[place] for place in assertions])
+
+    @cached_property
+    def owners(self) -> dict[tuple[Sort, str], tuple[str, int]]:
+        """For a datatype and a selector: the constructor, and the field's place in it."""
+        return {
+            (sort, selector): (constructor, place)
+            for sort, constructors in self.datatypes.items()
+            for constructor, fields in constructors.items()
+            for place, selector in enumerate(fields)
+        }
+
+    def inside(self, sort: Sort) -> list[Sort]:
+        """The sorts of a value's fields or elements."""
+        if sort.kind == "set":
+            return list(sort.arguments)
+        return [field for fields in self.datatypes.get(sort, {}).values() for field in fields.values()]
+
+    def closure(self, sorts: Iterable[Sort]) -> list[Sort]:
+        """These sorts, and all that their values can hold."""
+        found = list(dict.fromkeys(sorts))
+        seen = set(found)
+        for sort in found:
+            for inner in self.inside(sort):
+                if inner not in seen:
+                    seen.add(inner)
+                    found.append(inner)
+        return found
+
+    @cached_property
+    def sorts(self) -> list[Sort]:
+        return self.closure([BOOL, *self.constants.values(), *(term.sort for term in self.terms)])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DatatypeCheck(Check):
+    problem: ClassVar[str] = "datatypes"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SetCheck(Check):
+    problem: ClassVar[str] = "finite-sets"
+
+
+def reached(terms: Sequence[Term], roots: Iterable[int]) -> list[int]:
+    """The places of the roots and all their subterms, in rising order."""
+    seen = set(roots)
+    waiting = list(seen)
+    while waiting:
+        for operand in terms[waiting.pop()].operands:
+            if operand not in seen:
+                seen.add(operand)
+                waiting.append(operand)
+    return sorted(seen)
+
+
+def free_variables(terms: Sequence[Term]) -> list[frozenset[int]]:
+    """For each term, the quantifiers' variables that are free in it."""
+    free: list[frozenset[int]] = []
+    for place, term in enumerate(terms):
+        below = frozenset([place] if term.operator == "variable" else ()).union(*(free[one] for one in term.operands))
+        free.append(below.difference(term.operands[:-1]) if term.operator in QUANTIFIERS else below)
+    return free
+
+
+def parts(check: Check) -> Sequence[Part]:
+    return check.sources
+
+
+def restrict(check: Check, places: Sequence[int]) -> Check:
+    kept = check.asserting(check.terms, [check.assertions[place] for place in places])
+    return replace(kept, sources=[check.sources[place] for place in places], expected=None)

@@ -1,0 +1,105 @@
+"""SMT-LIB's concrete syntax."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from reductions.errors import InputError, quoted
+
+MAX_DEPTH = 1_000_000
+MAX_DIGITS = 100
+
+_TOKEN = re.compile(
+    r'\s+|;.*|(?P<bracket>[()])|\|(?P<quoted>[^|]*)\||(?P<literal>"[^"]*(?:""[^"]*)*")|(?P<word>[^\s()|";]+)|(?P<stray>.)'
+)
+_SIMPLE = re.compile(r"[A-Za-z~!@$%^&*_+=<>.?/-][\w~!@$%^&*+=<>.?/-]*", re.ASCII)
+_RESERVED = frozenset(("!", "_", "as", "exists", "forall", "let", "match", "par"))
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Expression:
+    """A literal is a string, a decimal or a bit vector. A reserved word between bars is a plain symbol."""
+
+    kind: Literal["list", "symbol", "reserved", "numeral", "keyword", "literal"]
+    text: str
+    items: list["Expression"]
+    line: int
+    start: int = 0
+    end: int = 0
+
+    def starts_with(self, reserved: str) -> bool:
+        return bool(self.items) and self.items[0].kind == "reserved" and self.items[0].text == reserved
+
+    def listed(self, what: str, least: int = 0, most: int | None = None) -> list["Expression"]:
+        if self.kind != "list" or len(self.items) < least or (most is not None and len(self.items) > most):
+            raise self.unexpected(what)
+        return self.items
+
+    def symbol(self, what: str = "a name") -> str:
+        if self.kind != "symbol":
+            raise self.unexpected(what)
+        return self.text
+
+    def number(self) -> int:
+        if self.kind != "numeral":
+            raise self.unexpected("a number")
+        if len(self.text) > MAX_DIGITS:
+            raise InputError(f"a number may have at most {MAX_DIGITS} digits", self.line)
+        return int(self.text)
+
+    def unexpected(self, what: str) -> InputError:
+        found = f"a list of {len(self.items)}" if self.kind == "list" else quoted(self.text)
+        return InputError(f"expected {what}, found {found}", self.line)
+
+
+def outside(what: str, line: int | None) -> InputError:
+    return InputError(f"{what} is outside the supported fragments of SMT-LIB", line)
+
+
+def expressions(text: str) -> Iterator[Expression]:
+    """The top-level expressions, each as soon as it is complete."""
+    line, unclosed = 1, list[Expression]()
+    for found in _TOKEN.finditer(text):
+        word, group = found[0], found.lastgroup
+        if group is None:
+            line += word.count("\n")
+            continue
+        if word == "(":
+            unclosed.append(Expression("list", "", [], line, found.start()))
+            if len(unclosed) > MAX_DEPTH:
+                raise InputError(f"nested more than {MAX_DEPTH:,} deep", line)
+            continue
+        if group == "stray" or (word == ")" and not unclosed):
+            raise InputError(f"this {word} has no partner", line)
+        if word == ")":
+            done = unclosed.pop()
+            done.end = found.end()
+        elif group == "word":
+            done = _word(word, line)
+        else:
+            done = Expression("symbol" if group == "quoted" else "literal", found[group], [], line)
+            line += word.count("\n")
+        if unclosed:
+            unclosed[-1].items.append(done)
+        else:
+            yield done
+    if unclosed:
+        raise InputError("this ( is never closed", unclosed[0].line)
+
+
+def spelled(name: str) -> str:
+    """A symbol as a script has to write it."""
+    return name if _SIMPLE.fullmatch(name) and name not in _RESERVED else f"|{name}|"
+
+
+def excerpt(text: str, expression: Expression) -> str:
+    """An expression on one line, without its comments."""
+    tokens = _TOKEN.finditer(text, expression.start, expression.end)
+    return " ".join("".join(token[0] if token.lastgroup else " " for token in tokens).split())
+
+
+def _word(word: str, line: int) -> Expression:
+    if word[0] in "0123456789#":
+        return Expression("numeral" if word.isascii() and word.isdigit() else "literal", word, [], line)
+    return Expression("keyword" if word[0] == ":" else "reserved" if word in _RESERVED else "symbol", word, [], line)

@@ -1,0 +1,37 @@
+"""Outermost existential quantifiers to constants, so that selectors on their variables are ground."""
+
+from reductions.recursion import Recursive, unwind
+from reductions.smtlib.model import BOOL, QUANTIFIERS, Check, Table
+
+
+def skolemised(check: Check) -> Check:
+    """The new constants have names with a bar in them, which no script can write."""
+    if not any(term.operator in QUANTIFIERS for term in check.terms):
+        return check
+    table = Table(check.terms)
+    done: dict[tuple[int, bool], int] = {}
+
+    def stripped(place: int, positive: bool) -> Recursive[int]:
+        if (place, positive) not in done:
+            operator, sort, operands, _ = table.terms[place]
+            result, weakest = place, "exists" if positive else "forall"
+            if operator == weakest:
+                variables = []
+                while table.terms[result].operator == weakest:
+                    *bound, result = table.terms[result].operands
+                    variables += bound
+                name = f"|{len(table.terms)}|"
+                constants = {
+                    one: table.add("constant", table.terms[one].sort, name=f"{name}{one}") for one in variables
+                }
+                result = yield stripped(table.substituted(result, constants), positive)
+            elif operator in ("not", "and", "or") or (operator == "ite" and sort == BOOL):
+                kept = list(operands[:1] if operator == "ite" else ())
+                for operand in operands[len(kept) :]:
+                    kept.append((yield stripped(operand, positive != (operator == "not"))))
+                result = table.over(place, kept)
+            done[place, positive] = result
+        return done[place, positive]
+
+    assertions = [unwind(stripped(place, True)) for place in check.assertions]
+    return check.asserting(table.terms, assertions)

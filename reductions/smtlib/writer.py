@@ -1,0 +1,135 @@
+"""A check as a script of its own, and as another check with the same answer."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from reductions.contract import Written
+from reductions.seeded import Seeded
+from reductions.smtlib.model import BOOL, QUANTIFIERS, Check, Sort, Table, free_variables
+from reductions.smtlib.sexpr import spelled
+
+MAX_INLINE = 400
+
+
+def write(check: Check) -> Written:
+    return Written(f"(set-logic ALL)\n{statements(check)}(check-sat)\n", ".smt2", ";")
+
+
+def statements(check: Check) -> str:
+    """Each instance of a parametric sort is declared by itself, and a shared or long term is defined once."""
+    names = _Names(check)
+    lines = list(_sorts(check, names))
+    lines += [
+        f"(declare-const {names.of('constant', name)} {names.sort(sort)})" for name, sort in check.constants.items()
+    ]
+    uses, free = Counter(operand for term in check.terms for operand in term.operands), free_variables(check.terms)
+    texts: list[str] = []
+
+    def declared(variables: list[int]) -> str:
+        return " ".join(f"({texts[one]} {names.sort(check.terms[one].sort)})" for one in variables)
+
+    for place, term in enumerate(check.terms):
+        words = [names.operator(place), *(texts[operand] for operand in term.operands)]
+        if term.operator in QUANTIFIERS:
+            words[1:-1] = [f"({declared(list(term.operands[:-1]))})"]
+        text = f"({' '.join(words)})" if term.operands else words[0]
+        if term.operator in ("and", "or") and len(term.operands) == 1:
+            text = words[1]
+        if term.operands and len(text) > (40 if uses[place] > 1 else MAX_INLINE):
+            name, parameters = names.of(place, "t"), sorted(free[place])
+            lines.append(f"(define-fun {name} ({declared(parameters)}) {names.sort(term.sort)} {text})")
+            text = f"({name} {' '.join(texts[one] for one in parameters)})" if parameters else name
+        texts.append(text)
+    lines += [f"(assert {texts[place]})" for place in check.assertions]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def disguise(check: Check, seeded: Seeded) -> Check:
+    """Reorder the assertions, the constructors, and the operands of whatever is commutative."""
+    table, moved = Table(), list[int]()
+    for operator, sort, operands, name in check.terms:
+        commutes = operator in ("and", "or", "=", "+", "set.union", "set.inter")
+        below = [moved[one] for one in operands]
+        moved.append(table.add(operator, sort, seeded.shuffled(below) if commutes else below, name))
+    order = seeded.shuffled(range(len(check.assertions)))
+    datatypes = {sort: dict(seeded.shuffled(own.items())) for sort, own in check.datatypes.items()}
+    reordered = replace(check, sources=[check.sources[place] for place in order], datatypes=datatypes)
+    return reordered.asserting(table.terms, [moved[check.assertions[place]] for place in order])
+
+
+def simplify(check: Check) -> Iterator[Check]:
+    """Put an operand of the same sort in the place of a term, from the top down."""
+    for place, term in reversed(list(enumerate(check.terms))):
+        for operand in () if term.operator in QUANTIFIERS else dict.fromkeys(term.operands):
+            if check.terms[operand].sort == term.sort and (term.sort == BOOL or term.operator != "*"):
+                table = Table(check.terms)
+                assertions = [table.substituted(root, {place: operand}) for root in check.assertions]
+                yield replace(check, expected=None).asserting(table.terms, assertions)
+
+
+def _sorts(check: Check, names: "_Names") -> Iterator[str]:
+    yield from (f"(declare-sort {names.sort(sort)} 0)" for sort in check.sorts if sort.kind == "uninterpreted")
+    within = {sort: check.closure([sort]) for sort in check.sorts if sort in check.datatypes}
+    written: set[Sort] = set()
+    for sort in sorted(within, key=lambda sort: len(within[sort])):
+        group = [other for other in within[sort] if other not in written and sort in within.get(other, ())]
+        written.update(group)
+        if group:
+            heads = " ".join(f"({names.sort(one)} 0)" for one in group)
+            yield f"(declare-{sort.kind}s ({heads}) ({' '.join(_constructors(check, one, names) for one in group)}))"
+
+
+def _constructors(check: Check, sort: Sort, names: "_Names") -> str:
+    written = []
+    for constructor, fields in check.datatypes[sort].items():
+        selectors = [f"({names.of((sort, 'select'), name)} {names.sort(inner)})" for name, inner in fields.items()]
+        written.append(f"({' '.join([names.of(sort, constructor), *selectors])})")
+    return f"({' '.join(written)})"
+
+
+class _Names:
+    """The script's own names, with a number added wherever two things would share one."""
+
+    def __init__(self, check: Check) -> None:
+        self._check = check
+        self._given: dict[tuple[object, str], str] = {}
+        self._taken = {"Int", "Set"}
+        self._next: Counter[str] = Counter()
+
+    def of(self, owner: object, name: str) -> str:
+        if (owner, name) not in self._given:
+            unique = name
+            while unique in self._taken:
+                self._next[name] += 1
+                unique = f"{name}_{self._next[name]}"
+            self._taken.add(unique)
+            self._given[owner, name] = spelled(unique)
+        return self._given[owner, name]
+
+    def sort(self, sort: Sort) -> str:
+        if sort.kind == "set":
+            return f"(Set {self.sort(sort.arguments[0])})"
+        return sort.name if sort.kind in ("bool", "int") else self.of((sort, "sort"), sort.name)
+
+    def operator(self, place: int) -> str:
+        operator, sort, operands, name = self._check.terms[place]
+        subject = self._check.terms[operands[0]].sort if operands else sort
+        match operator:
+            case "constant":
+                return self.of("constant", name)
+            case "variable":
+                return self.of(place, "x")
+            case "numeral":
+                return f"(- {name[1:]})" if name.startswith("-") else name
+            case "construct":
+                return self.of(sort, name)
+            case "test":
+                return f"(_ is {self.of(subject, name)})"
+            case "select":
+                return self.of((subject, "select"), name)
+            case "set.empty":
+                return f"(as set.empty {self.sort(sort)})"
+            case "and" | "or" if not operands:
+                return "true" if operator == "and" else "false"
+        return operator

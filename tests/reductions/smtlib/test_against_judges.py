@@ -1,0 +1,58 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tamis
+from reductions.errors import WrongAnswer
+from reductions.seeded import Seeded
+from reductions.smtlib import families
+from reductions.smtlib.check import check
+from reductions.smtlib.model import Sort
+from reductions.smtlib.values import Cell, Model, Tree, completed
+from tests.support import solved
+from verify.trees.datatypes import ask
+
+NAT = "(declare-datatype N ((z) (s (p N))))(declare-const a N)(declare-const b N)"
+N = Sort("datatype", "N")
+
+
+def agrees(written, judge, encodings):
+    """The judge reads the generated text itself, so our reader is tested too."""
+    theirs = ask(judge, written.text.replace("(set-logic ALL)", "").replace("(check-sat)", ""), 0.5)
+    ours = {solved(tamis.parse(written.text, "smt2"), encoding=encoding).status for encoding in encodings}
+    assert ours in ({"sat"}, {"unsat"}) and theirs in (*ours, "unknown")
+
+
+@given(st.integers(0, 10**6), st.integers(0, 2))
+def test_datatypes_against_z3(seed, alternations):
+    agrees(
+        families.datatypes(Seeded(seed), alternations=alternations, atoms=5, codata=False),
+        "z3",
+        ["rewrite", "equalities"],
+    )
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 10**6))
+def test_sets_against_cvc5(seed):
+    pytest.importorskip("cvc5")
+    agrees(families.finite_sets(Seeded(seed), atoms=5), "cvc5", ["regions"])
+
+
+@pytest.mark.parametrize(
+    ("formula", "change", "words"),
+    [
+        ("(= a b)", {}, "does not hold"),
+        ("(forall ((x N)) (distinct (s x) b))", {}, "does not hold"),
+        ("true", {"constants": {"a": True, "b": Tree(0)}}, "another sort"),
+        ("true", {"selections": [("p", Tree(0), Tree(0)), ("p", Tree(0), Tree(1))]}, "two values"),
+        ("true", {"cells": [Cell(N, "z", ()), Cell(N, "s", (Tree(1),))]}, "infinite"),
+    ],
+)
+def test_the_checker_rejects_a_wrong_model(formula, change, words):
+    instance = tamis.parse(f"{NAT}(assert {formula})(check-sat)", "smt2")
+    model = Model({"a": Tree(0), "b": Tree(1)}, [Cell(N, "z", ()), Cell(N, "s", (Tree(0),))])
+    with pytest.raises(WrongAnswer, match=words):
+        check(instance, completed(instance, replace(model, **change)))

@@ -1,0 +1,154 @@
+import pytest
+
+import tamis
+from reductions import registry
+from reductions.errors import InputError
+from reductions.smtlib.writer import write
+from reductions.source import Source
+from tests.support import BACKENDS, public, solved
+
+NAT = "(declare-datatype N ((z) (s (p N))))(declare-const a N)(declare-const b N)"
+LIST = "(declare-datatypes ((L 1)) ((par (T) ((nil) (cons (hd T) (tl (L T)))))))"
+STREAM = "(declare-codatatypes ((St 0)) (((sc (sh Bool) (st St)))))(declare-const u St)(declare-const v St)"
+U = "(declare-sort U 0)(declare-const e U)(declare-const f U)"
+SETS = "(declare-const A (Set Int))(declare-const B (Set Int))(declare-const x Int)(declare-const n Int)"
+SOME = "(define-fun after ((k N) (q Bool)) Bool (exists ((m N)) (and (= m (s k)) q)))"
+
+# The declarations, one assertion, and the answer, worked out from the meaning of the formula.
+TABLE = [
+    (NAT, "(= a (s a))", "unsat"),
+    (NAT, "(and (= a z) (= b z) (distinct (p a) (p b)))", "unsat"),
+    (NAT, "(and (= (p z) (s z)) (= (p (p z)) z))", "sat"),
+    (NAT, "(and (is-s a) (not ((_ is s) a)))", "unsat"),
+    (NAT, "(let ((a b) (b a)) (and (= a z) (= b (s z))))", "sat"),
+    (NAT, "(xor (= a z) (is-z a))", "unsat"),
+    (NAT, "(= (match a (((s k) k) (other (s other)))) a)", "unsat"),
+    (NAT, "(forall ((x N)) (or (= x z) (exists ((y N)) (= x (s y)))))", "sat"),
+    (NAT, "(forall ((x N)) (=> (is-s x) (= x (s (p x)))))", "sat"),
+    (NAT, "(forall ((x N)) (=> (is-s x) (= (p x) a)))", "unsat"),
+    (NAT, "(forall ((x N)) (distinct x (match x ((z (s z)) ((s k) k)))))", "sat"),
+    (NAT, "(not (forall ((x N)) (distinct (p x) x)))", "sat"),
+    (NAT, "(forall ((x N)) (distinct (p x) x))", "unknown"),
+    (NAT, "(forall ((x N)) (= (p x) x))", "unsat"),
+    (NAT, "(= a (ite (forall ((x N)) (= x b)) z (s a)))", "unsat"),
+    (NAT + SOME, "(exists ((k N)) (after k (after k (= k (s z)))))", "sat"),
+    (NAT + SOME, "(forall ((k N)) (after k (after k (= k z))))", "unsat"),
+    (
+        LIST + "(declare-const l (L (L Bool)))",
+        "(= l (cons (cons (= l l) (as nil (L Bool))) (as nil (L (L Bool)))))",
+        "sat",
+    ),
+    (LIST + "(declare-const l (L Int))", "(and (= (hd l) (- 1)) (= l (cons 1 (tl l))))", "unsat"),
+    (LIST + "(declare-const l (L Int))", "(and (is-cons l) (distinct (hd l) 0 1 (- 1)))", "sat"),
+    (
+        "(declare-datatypes (T) ((L nil (cons (hd T) (tl L)))))(declare-const l (L Bool))",
+        "(= l (cons true l))",
+        "unsat",
+    ),
+    ("(declare-datatype O ((no) (so (g Bool))))", "(exists ((a O) (b O) (c O) (d O)) (distinct a b c d))", "unsat"),
+    (STREAM, "(and (= u (sc true u)) (= v (sc true (sc true v))) (distinct u v))", "unsat"),
+    (STREAM, "(and (= u (sc true v)) (= v (sc false u)))", "sat"),
+    (STREAM, "(forall ((x St)) (exists ((y St)) (= y (sc (sh x) y))))", "sat"),
+    (U, "(forall ((x U)) (or (= x e) (= x f)))", "sat"),
+    (U, "(and (distinct e f) (forall ((x U) (y U)) (= x y)))", "unsat"),
+    (U, "(forall ((x U)) (exists ((y U)) (and (= x y) (distinct y e))))", "unsat"),
+    (U + LIST, "(forall ((l (L U))) (distinct l (cons e (as nil (L U)))))", "unsat"),
+    (U + LIST, "(forall ((l (L U))) (=> (is-cons l) (= (hd l) e)))", "sat"),
+    (SETS, "(and (= A (set.insert x (set.singleton 1))) (= (set.card A) 1) (distinct x 1))", "unsat"),
+    (SETS, "(and (= (set.card A) (* 2 n)) (= (set.card A) 7))", "unsat"),
+    (SETS, "(and (= (set.card A) 1000000) (set.subset B A) (= (- (set.card A) (set.card B)) n 1))", "sat"),
+    (SETS, "(and (< n (- 5)) (set.member (ite (< n 0) 3 x) A) (set.is_empty (set.minus A B)))", "sat"),
+    (U + "(declare-const W (Set (Set U)))", "(and (= (set.card W) 3) (set.member (set.singleton e) W))", "sat"),
+]
+
+
+def items(text):
+    return list(registry.read(Source("script.smt2", text.encode()), None, {}))
+
+
+def statuses(text):
+    return ["error" if isinstance(item, InputError) else solved(item).status for item in items(text)]
+
+
+@pytest.mark.parametrize(("declarations", "formula", "status"), TABLE, ids=[row[1] for row in TABLE])
+def test_answers(declarations, formula, status):
+    check = tamis.parse(f"{declarations}(assert {formula})(check-sat)", "smt2")
+    encoding = "equalities" if check.problem == "datatypes" else "regions"
+    results = [solved(check), *(solved(check, encoding=encoding, backend=backend) for backend in BACKENDS)]
+    results.append(solved(tamis.parse(write(check).text, "smt2")))
+    assert [(result.status, result.checked) for result in results] == [(status, status == "sat")] * 5
+    assert status != "unknown" or "selector p" in results[0].reason
+
+
+def test_scopes_and_assumptions():
+    script = f"""{NAT} (assert (! (= a z) :named first))
+    (push 2) (declare-const c N) (assert (not first)) (check-sat)
+    (pop 1) (declare-const c Bool) (check-sat-assuming (c (not c))) (check-sat) (get-model)
+    (pop) (check-sat-assuming ((is-s a))) (reset-assertions) (check-sat) (exit) (check-sat)"""
+    assert statuses(script) == ["unsat", "unsat", "sat", "unsat", "sat"]
+
+
+def test_a_refused_command_spoils_the_checks_of_its_scope_alone():
+    assert statuses("(check-sat)(push)(assert (> 1.5 0))(check-sat)(check-sat)(pop)(check-sat)") == [
+        *("sat", "error", "error", "sat")
+    ]
+
+
+def test_a_status_line_is_compared_and_not_believed():
+    first, second = map(solved, items("(set-info :status unsat)(check-sat)(check-sat)"))
+    assert (first.status, first.wrong, second.wrong) == ("sat", True, False)
+
+
+def test_a_model_names_every_constant_and_each_selection_that_matters():
+    result = solved(tamis.parse(f"{NAT}{STREAM}(assert (and (= (p z) (s z)) (= u (sc true u))))(check-sat)", "smt2"))
+    assert result.model["(p z)"] == "(s z)" and result.model[result.model["u"]] == f"(sc true {result.model['u']})"
+    assert {"a", "b", "v"} <= set(result.model)
+
+
+def test_explain_names_assertions():
+    check = tamis.parse(f"{NAT}\n(assert (= a ; why not\n z))\n(assert (= b z))\n(assert (is-s a))(check-sat)", "smt2")
+    assert solved(check, explain=True).core == [{"line": 2, "text": "(= a z)"}, {"line": 5, "text": "(is-s a)"}]
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("(declare-const r Real)", "Real"),
+        ("(declare-const r (_ BitVec 8))", "BitVec"),
+        ("(declare-fun g (N) N)", "'g'"),
+        ("(define-fun-rec g ((k N)) N k)", "define-fun-rec"),
+        ("(assert (= A (as set.universe (Set Int))))", "set.universe"),
+        ("(assert (= (* x n) 4))", "product"),
+        ("(assert (and (set.member x A) (= x n) (< n 3)))", "both in arithmetic"),
+        ("(assert (forall ((y Int)) (set.member y A)))", "forall"),
+        ("(assert (set.is_empty (set.singleton true)))", "(Set Bool)"),
+        ("(assert (set.is_empty (set.singleton a)))", "datatype N"),
+        ("(assert (= a true))", "cannot be applied"),
+        ("(assert a)", "sort Bool"),
+        ("(assert (match a ((z true))))", "no case for 's'"),
+        ("(declare-datatype E ((mk (again E))))", "no value"),
+        ("(declare-const a N)", "already"),
+        ("(pop 1)", "levels"),
+        ("(assert (= a", "never closed"),
+        ("(assert |a)", "no partner"),
+    ],
+)
+def test_what_cannot_be_read_is_named_with_its_line(command, words):
+    (error,) = items(f"{NAT}{SETS}\n{command}\n(check-sat)")
+    assert words in error.message and error.line == 2
+
+
+def test_deep_terms_and_long_chains_of_let():
+    depth = 3000
+    lets = "".join(f"(let ((k (s {'k' if level else 'z'}))) " for level in range(depth))
+    check = tamis.parse(
+        f"{NAT}(assert {lets}(= a k){')' * depth})(assert (= a {'(s ' * depth}b{')' * depth}))(check-sat)", "smt2"
+    )
+    assert tamis.solve(check).model["b"] == "z"
+
+
+@pytest.mark.parametrize("folder", ["datatypes", "finite-sets"])
+def test_the_public_suites(folder):
+    rows = [line.split("\t") for line in public(f"{folder}/expected.tsv").read_text().splitlines()[1:]]
+    for file, _, wanted, *_ in rows:
+        assert statuses(public(f"{folder}/{file}").read_text()) == wanted.split(","), file
