@@ -92,7 +92,7 @@ CATALOG = Catalog(
     ),
     families=(
         Family(
-            "random-ksat",
+            "cnf-random",
             "uniform random k-SAT",
             _at("families:random_ksat"),
             (
@@ -103,7 +103,7 @@ CATALOG = Catalog(
             ),
         ),
         Family(
-            "pigeonhole",
+            "cnf-pigeon",
             "the pigeon-hole formula",
             _at("families:pigeonhole"),
             (

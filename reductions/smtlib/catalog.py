@@ -34,7 +34,7 @@ CATALOG = Catalog(
     readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", _at("script:read")),),
     families=(
         Family(
-            "random-datatypes",
+            "smt2-datatypes",
             "SMT-LIB formulas over a random closed signature",
             _at("families:datatypes"),
             (
@@ -43,6 +43,6 @@ CATALOG = Catalog(
                 Option("codata", bool, False, "make the recursive sorts codatatypes"),
             ),
         ),
-        Family("random-finite-sets", "SMT-LIB formulas over sets with sizes", _at("families:finite_sets"), (_ATOMS,)),
+        Family("smt2-sets", "SMT-LIB formulas over sets with sizes", _at("families:finite_sets"), (_ATOMS,)),
     ),
 )

@@ -105,7 +105,7 @@ def test_runs_that_disagree_are_counted(tmp_path, output):
 
 
 def test_a_known_answer_is_compared_until_the_file_changes(tmp_path, output):
-    (path,) = tamis.generate("pigeonhole", tmp_path / "made")
+    (path,) = tamis.generate("cnf-pigeon", tmp_path / "made")
     manifest = tmp_path / "made" / "manifest.json"
     manifest.write_text(manifest.read_text().replace('"unsat"', '"sat"'))
     assert command("batch", manifest, "-o", output).returncode == 1
