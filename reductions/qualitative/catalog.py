@@ -7,7 +7,7 @@ CALCULUS = Option(
     "calculus", str, "allen", "allen, point, cardinal, rectangle, block3, block4, rcc5, rcc8, or a GQR .spec file"
 )
 _PRESOLVE = Option(
-    "presolve", bool, True, "endpoints: decide a network without a backend where it needs no search", compared=(False,)
+    "presolve", bool, True, "endpoints, regions: decide an easy network without a backend", compared=(False,)
 )
 _LAZY_RULES = Option("lazy_rules", bool, True, "regions: add a rule only once a solution breaks it", compared=(False,))
 _GRAPH = Option("graph", str, "chordal", "lattice, support: the graph to encode", choices=("chordal", "complete"))
@@ -17,11 +17,9 @@ def _at(target: str) -> Lazy:
     return Lazy(f"reductions.qualitative.{target}")
 
 
-def _encoding(name: str, summary: str, module: str, option: Option, variant: str = "") -> Encoding:
+def _encoding(name: str, summary: str, module: str, *options: Option, variant: str = "") -> Encoding:
     encode, decide = _at(f"{module}:encode{variant}"), _at(f"{module}:decide{variant}")
-    return Encoding(
-        name, summary, encode, decide, (option,), _at(f"{module}:objection"), labelled=module == "endpoints"
-    )
+    return Encoding(name, summary, encode, decide, options, _at(f"{module}:objection"), labelled=module == "endpoints")
 
 
 def _family(name: str, summary: str, make: str, nodes: int, degree: float) -> Family:
@@ -43,11 +41,17 @@ CATALOG = Catalog(
             "networks of qualitative constraints on time and space",
             (
                 _encoding("endpoints", "prime clauses over the order of coordinates", "endpoints", _PRESOLVE),
-                _encoding("regions", "Horn rules over parthood, overlap and contact", "regions", _LAZY_RULES),
+                _encoding(
+                    "regions", "Horn rules over parthood, overlap and contact", "regions", _PRESOLVE, _LAZY_RULES
+                ),
                 _encoding("support", "the composition table as clauses", "support", _GRAPH),
                 _encoding("lattice", "Condotta and Le Berre's Sat_I", "lattice_encoding", _GRAPH),
                 _encoding(
-                    "lattice-reduced", "their Sat'_I, with fewer clauses", "lattice_encoding", _GRAPH, "_reduced"
+                    "lattice-reduced",
+                    "their Sat'_I, with fewer clauses",
+                    "lattice_encoding",
+                    _GRAPH,
+                    variant="_reduced",
                 ),
             ),
             check=_at("check:check"),

@@ -11,7 +11,7 @@ from reductions.qualitative.geometry import Geometric
 from reductions.qualitative.model import Network
 from reductions.qualitative.topology import Topological
 
-MAX_SHOWN_WHOLE = 300
+MAX_SHOWN_WHOLE = 50
 """Past this many nodes, a scenario is shown for the constrained pairs only."""
 
 _IN_BLOCKS = {"<": "b", "=": "eq", ">": "bi"}

@@ -8,7 +8,7 @@ from reductions.ir import Builder
 from reductions.qualitative.geometry import Coordinates, Geometric
 from reductions.qualitative.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network
-from reductions.qualitative.presolve import settle
+from reductions.qualitative.presolve import presolved, settle
 
 
 def objection(network: Network) -> str | None:
@@ -21,17 +21,15 @@ def decide(network: Network, task: Task, presolve: bool) -> Answer[Coordinates]:
     if presolve:
         pairs = network.pairs()
         settled = "unsat" if pairs is None else settle(network.calculus, len(network.nodes), pairs)
-        if settled == "unsat":
-            return Answer("unsat", facts={"presolved": True})
-        if not isinstance(settled, str) and not many:
-            return Answer("sat", [settled], facts={"presolved": True})
+        if answer := presolved(settled, task):
+            return answer
     with task.timed("encode"):
-        encoded = encode(network, presolve, scenarios=many)
+        encoded = encode(network, scenarios=many)
     return task.run(encoded)
 
 
-def encode(network: Network, presolve: bool, *, scenarios: bool = False) -> Encoded[Coordinates]:
-    """The IR holds the whole network whatever `presolve` says. With `scenarios`, its solutions can be counted."""
+def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Encoded[Coordinates]:
+    """The IR holds the whole network, whatever the options say. With `scenarios`, its solutions can be counted."""
     calculus = network.calculus
     assert isinstance(calculus, Geometric)
     ir = Builder()

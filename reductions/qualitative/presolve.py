@@ -1,15 +1,25 @@
 """Networks of points or boxes that need no search. They include all convex and all ORD-Horn ones."""
 
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
+from reductions.contract import Answer, Task
 from reductions.errors import WrongAnswer
 from reductions.qualitative.geometry import Coordinates, Geometric
 from reductions.qualitative.model import Pairs
 
+M = TypeVar("M")
+
 MAX_ROUNDS = 30
 """Each round takes linear time, and only a tie that forces another tie calls for a further one."""
+
+
+def presolved(settled: M | Literal["unsat", "open"], task: Task) -> Answer[M] | None:
+    """What a presolve found, if that answers the task."""
+    if isinstance(settled, str):
+        return Answer("unsat", facts={"presolved": True}) if settled == "unsat" else None
+    return None if task.want in ("count", "all") else Answer("sat", [settled], facts={"presolved": True})
 
 
 def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Literal["unsat", "open"]:

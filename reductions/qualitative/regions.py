@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reductions.contract import Answer, Encoded, Session, Task
+from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import Assignment, Builder, Ints
 from reductions.qualitative.cells import Cells, Regions
 from reductions.qualitative.graph import Graph, Paths, refuted, require_room, triangulated
+from reductions.qualitative.growth import grown
 from reductions.qualitative.model import Network, Pairs
+from reductions.qualitative.presolve import presolved
 from reductions.qualitative.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
 
 MAX_LAZY_ROUNDS = 2000
@@ -23,17 +25,22 @@ def objection(network: Network) -> str | None:
     return None if isinstance(network.calculus, Topological) else f"{network.calculus.name} is not about regions"
 
 
-def decide(network: Network, task: Task, lazy_rules: bool) -> Answer[Regions]:
+def decide(network: Network, task: Task, presolve: bool, lazy_rules: bool) -> Answer[Regions]:
+    assert isinstance(network.calculus, Topological)
     many, pairs = task.want in ("count", "all"), network.pairs()
+    if presolve:
+        settled = "unsat" if pairs is None else grown(network.calculus, len(network.nodes), pairs)
+        if answer := presolved(settled, task):
+            return answer
     if lazy_rules and not many and pairs and (answer := _decide_lazily(network, pairs, task)):
         return answer
     with task.timed("encode"):
-        encoded = encode(network, lazy_rules, scenarios=many)
+        encoded = encode(network, scenarios=many)
     return task.run(encoded)
 
 
-def encode(network: Network, lazy_rules: bool, *, scenarios: bool = False) -> Encoded[Regions]:
-    """The IR holds all rules whatever `lazy_rules` says. With `scenarios`, its solutions can be counted."""
+def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Encoded[Regions]:
+    """The IR holds all rules, whatever the options say. With `scenarios`, its solutions can be counted."""
     calculus, pairs = network.calculus, network.pairs()
     assert isinstance(calculus, Topological)
     if pairs is None:
@@ -87,7 +94,7 @@ def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions
         ir = Builder()
         facts = labels_hold(ir, calculus, edges)
     try:
-        session: Session = task.open(ir.build(), incremental=True)
+        session = task.open(ir.build(), incremental=True)
     except Refusal:
         return None  # The backend solves only once.
     for _ in range(MAX_LAZY_ROUNDS):

@@ -24,7 +24,13 @@ GEOMETRIC = [
     ("endpoints", {"presolve": False}),
     *((encoding, options) for encoding in ("lattice", "lattice-reduced", "support") for options in ({}, COMPLETE)),
 ]
-REGIONS = [("regions", {}), ("regions", {"lazy_rules": False}), ("support", {}), ("support", COMPLETE)]
+REGIONS = [
+    ("regions", {}),
+    ("regions", {"presolve": False}),
+    ("regions", {"presolve": False, "lazy_rules": False}),
+    ("support", {}),
+    ("support", COMPLETE),
+]
 WAYS = dict.fromkeys(["allen", "point", "cardinal"], GEOMETRIC) | {
     "rcc5": REGIONS,
     "rcc8": REGIONS,
@@ -146,9 +152,9 @@ def test_a_long_chain_needs_no_recursion():
 
 def test_regions_fall_back_on_triangles(monkeypatch):
     instance = network([(0, "ntpp", 1), (1, "tpp", 2), (2, "ec", 3), (3, "ec po", 0)], calculus="rcc8")
-    assert solved(instance, backend="pysat:kissat").status == "unsat"
+    assert solved(instance, backend="pysat:kissat", options={"presolve": False}).status == "unsat"
     monkeypatch.setattr(regions, "MAX_LAZY_ROUNDS", 1)
-    assert solved(instance).status == "unsat"
+    assert solved(instance, options={"presolve": False}).status == "unsat"
 
 
 def test_a_users_calculus_warns_and_has_no_lattice():
