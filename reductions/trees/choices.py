@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from reductions.trees.exclusions import EQUAL, IS_FINITE, exclude, splits
 from reductions.trees.goals import Goal, Signed, negated
-from reductions.trees.patterns import Case, Cases, Frame, allowed, impose
+from reductions.trees.patterns import SAME, Case, Cases, Frame, allowed, impose
 from reductions.trees.projection import pattern_since
 from reductions.trees.store import Node, Store, resolved
 
@@ -127,15 +127,15 @@ def post(store: Store, goals: Sequence[Signed], values: Values, *, thorough: boo
             if (goal, positive, id(values)) in seen:
                 continue
             seen[goal, positive, id(values)] = values
-        if kind == "&" and positive:
+        if goal.basic and not positive:
+            denials.append((goal, values))
+        elif kind == "&" and positive:
             stack += [(part, values) for part in reversed(goal.parts)]
         elif kind == "&":
             items.append(Either(_alternatives(goal), values))
         elif kind == "<->":
             left, right = goal.parts[0], goal.parts[1] if positive else negated(goal.parts[1])
             items.append(Either([(left, right), (negated(left), negated(right))], values))
-        elif goal.basic and not positive:
-            denials.append((goal, values))
         elif kind == "=":
             if not store.unify(store.build(goal.terms[0], values), store.build(goal.terms[1], values)):
                 return None
@@ -159,7 +159,7 @@ def _alternatives(conjunction: Goal) -> list[tuple[Signed]]:
         goal, positive = signed = stack.pop()
         if signed not in seen:
             seen.add(signed)
-            if goal.kind == "&" and positive:
+            if goal.kind == "&" and positive and not goal.basic:
                 stack += reversed(goal.parts)
             else:
                 found.append((negated(signed),))
@@ -169,12 +169,14 @@ def _alternatives(conjunction: Goal) -> list[tuple[Signed]]:
 def _deny(store: Store, goal: Goal, values: Values, items: list[Item], thorough: bool) -> bool:
     """Add the negation of a basic goal."""
     scope = store.scope()
-    if thorough or goal.parts or store.vocabulary.sorted:
+    if thorough or goal.kind not in ("=", "finite") or store.vocabulary.sorted:
         possible = post(store, [(goal, True)], values) is not None
         pattern = pattern_since(store, scope) if possible else ()
         store.undo(scope.mark)
-        if pattern and isinstance(node := pattern[0][0], Node) and len(pattern) == 1 and node.sort.constructors:
-            items.append(Split(node))
+        for node, kind, _ in pattern:
+            tested = len(pattern) == 1 and kind != SAME
+            if isinstance(node, Node) and node.sort.constructors and (tested or not node.sort.infinite):
+                items.append(Split(node))
         return not possible or exclude(store, Cases([Case(pattern)]), {})
     frame: Frame = {slot: store.build(term, values) for slot, term in enumerate(goal.terms)}
     return exclude(store, EQUAL if goal.kind == "=" else IS_FINITE, frame)

@@ -20,7 +20,7 @@ from reductions.trees.projection import Description
 from reductions.trees.store import Node, Store
 from reductions.trees.vocabulary import Symbol
 
-SPELLED_OUT = 10_000
+SPELLED_OUT = 100_000
 """Ground trees are written in full up to this many symbols. Past it, if they repeat much, their repeats get names."""
 
 
@@ -93,25 +93,32 @@ class _Renderer:
                     known[slot] = variable(next(self._names), sort.name)
                     bound.append(known[slot])
                     named += [slot] * (slot in self._shapes)
-        repeats = self._repeats()
-        if repeats:
-            self._grounds = {node: variable(next(self._names), node.sort.name) for node in repeats}
-            bound += self._grounds.values()
+        repeats = self._name_repeats()
+        bound += [self._grounds[node] for node in repeats]
         atoms = [equal(known[place], self._value(place)) for place in (*self._subjects, *named)]
         atoms += [equal(self._grounds[node], self._value(node)) for node in repeats]
         return bound, atoms + [finite(known[subject]) for subject, kind, _ in self._pattern if kind == FINITE]
 
-    def _repeats(self) -> list[Node]:
-        """The ground trees that need a name, each before its subtrees."""
+    def _name_repeats(self) -> list[Node]:
+        """Name the ground trees that repeat too much. Give those whose name is new, each before its subtrees."""
         roots = [key for _, kind, key in self._pattern if kind == GROUND]
         size = sum(root.size for root in roots)
         if size <= SPELLED_OUT:
             return []
         nodes = [node for node in bottom_up(None, lambda node: node.args if node else roots) if node]
-        if size <= len(nodes) * (10 + len(roots)):
+        if size <= 10 * len(nodes):
             return []
-        uses = Counter(arg for node in nodes for arg in node.args)
-        return [node for node in reversed(nodes) if uses[node] > 1 and node.args]
+        self._grounds = {}
+        for subject in self._subjects:
+            node = self._aliases.get(subject)
+            if isinstance(node, Node) and node.symbol and node.args and node not in self._grounds:
+                self._grounds[node] = self._known[subject]
+                self._shapes[subject] = node.symbol, node.args
+                del self._aliases[subject]
+        uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
+        repeats = [node for node in reversed(nodes) if uses[node] > 1 and node.args and node not in self._grounds]
+        self._grounds |= {node: variable(next(self._names), node.sort.name) for node in repeats}
+        return repeats
 
     def _value(self, root: Place) -> Term:
         """The term that a place equals, spelled out at least at its root."""

@@ -91,6 +91,8 @@ class Rewriting:
     def points(self, cases: list[Case]) -> list[Case] | None:
         """One case for each solution, or None if there are infinitely many."""
         store, scope, roots = self._store, self._store.scope(), list(self._values.values())
+        if not store.vocabulary.sorted:
+            return cases if all(_is_point(case, len(roots)) for case in cases) else None
         found: dict[Case, None] = {}
         for case in cases:
             for _ in refinements(store, scope.mark, roots) if assume(store, case, {}) else ():
@@ -126,11 +128,13 @@ class Rewriting:
     def _missed(self, cases: list[Case]) -> list[Case] | None:
         """The solutions of the negation, if they are finitely many. Under a signature, only if there is none."""
         store = self._store
+        if not store.vocabulary.sorted and all(case.pattern for case in cases):
+            return None  # Trees with new symbols miss every pattern (property 4.19).
 
         def many(case: Case) -> bool:
             if store.vocabulary.sorted:
                 return self._satisfiable(case)
-            return case.exceptions is not None or not _is_point(case, len(self._values))
+            return not _is_point(case, len(self._values))
 
         missed = unwind(self._solver.search(Solved(cases).denied(store, {}), many))
         if missed and many(missed[-1]):

@@ -1,0 +1,105 @@
+"""The tables of Dao's section 6.2, beside Z3 and cvc5 on the same formulas.
+
+The thesis's times are from a 350 MHz Pentium II. Z3 has finite trees only and gets them; cvc5 gets codatatypes. Both
+are asked only whether there is a solution, while tamis writes out all of them. Once either has failed on a family, its
+larger members are not tried.
+"""
+
+import argparse
+import json
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal
+
+import tamis
+from benchmarks.measure import TAMIS, run, table, timed
+from reductions.seeded import Seeded
+from reductions.trees import families
+from reductions.trees.query import Query
+from verify.trees.datatypes import ask, script
+
+DATA = Path(__file__).parent.parent / "data" / "trees"
+THESIS = {
+    "game 1": {1: 0.0, 2: 0.01, 3: 0.01, 4: 0.02, 5: 0.03, 10: 0.3, 20: 4.27, 40: 89.87, 80: 3841.22},
+    "game 2": {1: 0.15, 2: 0.36, 3: 0.61, 4: 0.84, 5: 1.18, 10: 5.97, 20: 236.35, 40: None},
+    "game 3": {1: 0.04, 2: 0.07, 3: 0.11, 4: 0.17, 5: 0.21, 10: 0.6, 20: 2.89, 40: 30.18, 80: None},
+    "game 1, finite trees": {10: 0.28, 20: 4.06, 40: 86.15, 60: 668.84, 80: None},
+    "huge": {1: 0.0, 2: 0.01, 3: 0.23, 4: None},
+    "birthday": {0: 0.0},
+    "zebra": {0: 8.69},
+}
+PEERS: tuple[Literal["z3", "cvc5"], ...] = ("z3", "cvc5")
+
+
+def numeral(n: int) -> str:
+    return "".join("fg"[step % 2] + "(" for step in range(n, 0, -1)) + "0" + ")" * n
+
+
+def successor(n: int) -> str:
+    return "s(" * n + "0" + ")" * n
+
+
+def problem(family: str, k: int) -> tuple[str, set[str] | None]:
+    """The text, and its solutions where they have a closed form."""
+    if family == "huge":
+        return families.huge(Seeded(0), k).text, {successor((1, 2, 4, 16, 65536)[k] - 1)}
+    if not family.startswith("game"):
+        return (DATA / f"{family}.tree").read_text(), None
+    game = int(family[5])
+    winning = {
+        1: (successor(i) for i in range(3 * k) if i % 3),
+        2: (f"c({numeral(i)}, {numeral(j)})" for i in range(2 * k) for j in range(2 * k - i) if (i + j) % 2),
+        3: (f"c({numeral(i)}, 0)" for i in range(1, 2 * k, 2)),
+    }
+    return "theory finite.\n" * ("finite" in family) + families.game(Seeded(0), game, k).text, set(winning[game])
+
+
+def ours(text: str, solutions: set[str] | None, limit: float) -> tuple[object, object, float]:
+    """How many solutions there are, the seconds from reading to checking, and the peak memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "query.tree").write_text(text)
+        done = run([*TAMIS, "solve", "--json", "--timeout", limit, "--memory", 4000, Path(folder, "query.tree")])
+    record = json.loads(done.output)
+    if record["status"] == "unknown":
+        return "", record["cause"], done.megabytes
+    if not record["checked"] or (
+        solutions and set(record["solved_form"].replace("X = ", "").split(" | ")) != solutions
+    ):
+        raise SystemExit(f"a wrong answer to:\n{text}")
+    return record["count"], sum(record["seconds"].values()), done.megabytes
+
+
+def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
+    for family, times in THESIS.items():
+        trying = {peer for peer in PEERS if find_spec(peer) and "finite" not in family}
+        for k, thesis in times.items():
+            text, solutions = problem(family, k)
+            query = tamis.parse(text, "tree")
+            assert isinstance(query, Query)
+            peers: list[object] = []
+            for peer in PEERS:
+                if peer not in trying:
+                    peers.append("")
+                    continue
+                ask(peer, "", peer_limit)  # Loading the library is not timed.
+                question = script(replace(query, finite=peer == "z3"), query.formula)
+                answer, seconds = timed(lambda: ask(peer, question, peer_limit))  # noqa: B023
+                peers.append(seconds if answer == "sat" else answer)
+                trying -= {peer} if answer != "sat" else set()
+            yield [family, k or "", *ours(text, solutions, limit), *peers, "" if thesis is None else thesis]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--timeout", type=float, default=30, help="seconds for tamis on each formula")
+    parser.add_argument("--peer-timeout", type=float, default=10, help="seconds for Z3 and cvc5 on each formula")
+    arguments = parser.parse_args()
+    header = ["formula", "k", "solutions", "tamis (s)", "tamis (MB)", "Z3 (s)", "cvc5 (s)", "thesis, at 350 MHz (s)"]
+    table(header, rows(arguments.timeout, arguments.peer_timeout))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,16 @@
+from reductions.errors import InputError
+from reductions.seeded import Seeded
+from reductions.source import Source
+from reductions.trees.families import random_query
+from reductions.trees.reader import read
+
+
+def parsed(text):
+    (query,) = read(Source("test.tree", text.encode()))
+    if isinstance(query, InputError):
+        raise query
+    return query
+
+
+def random_instance(seed, atoms=6, free=2, nesting=3, theory="any"):
+    return parsed(random_query(Seeded(seed), atoms, free, nesting, theory).text)
