@@ -1,12 +1,10 @@
-"""What a search has still to do, and the ways in which each such item can be made true.
-
-`branches` changes the store in one way after another, and yields the further items that this way brings.
-"""
+"""What a search has still to do, and the ways in which each such item can be made true."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reductions.trees.exclusions import EQUAL, IS_FINITE, exclude, splits
 from reductions.trees.goals import Goal, Signed, negated
@@ -18,7 +16,17 @@ Values = Mapping[str, Node]
 
 
 @dataclass(slots=True)
-class Either:
+class Choice(ABC):
+    dead_ends: int = field(default=0, kw_only=True)
+    """How often it has failed, or led to nothing new. Such a choice is made early from then on."""
+
+    @abstractmethod
+    def branches(self, store: Store) -> Iterator[list[Item]]:
+        """Change the store in one way after another, and yield the further items that each way brings."""
+
+
+@dataclass(slots=True)
+class Either(Choice):
     """A disjunction in the formula, of conjunctions of goals."""
 
     alternatives: Sequence[Sequence[Signed]]
@@ -34,7 +42,7 @@ class Either:
 
 
 @dataclass(slots=True)
-class Among:
+class Among(Choice):
     """A disjunction that is solved."""
 
     cases: Cases
@@ -48,7 +56,7 @@ class Among:
 
 
 @dataclass(slots=True)
-class Outside:
+class Outside(Choice):
     """The negation of a case with exceptions (rule 16): its pattern fails, or holds with one of the exceptions."""
 
     shape: Cases
@@ -75,7 +83,7 @@ class Outside:
 
 
 @dataclass(slots=True)
-class Split:
+class Split(Choice):
     """A variable of a closed sort has one of its constructors. On the agenda, this only serves to propagate."""
 
     node: Node
@@ -96,7 +104,6 @@ class Unsolved:
     values: Values
 
 
-Choice = Either | Among | Outside | Split
 Item = Choice | Unsolved
 
 

@@ -17,9 +17,7 @@ def without_subsumed(store: Store, cases: list[Case], frame: Frame) -> list[Case
         slots = dict(frame)
         possible = impose(store, case.pattern, slots) and store.acyclic(mark)
         possible = possible and (case.exceptions is None or exclude(store, case.exceptions, slots))
-        if not possible or any(
-            other is not case and id(other) not in dropped for other in _holding(store, trie, frame)
-        ):
+        if not possible or any(other is not case and id(other) not in dropped for other in holding(store, trie, frame)):
             dropped.add(id(case))
         store.undo(mark)
     return [case for case in cases if id(case) not in dropped]
@@ -41,12 +39,12 @@ def without_covered_exceptions(store: Store, cases: list[Case]) -> list[Case]:
 
 def _covered(store: Store, case: Case, frame: Frame, trie: Trie) -> bool:
     mark = len(store.trail)
-    covered = not assume(store, case, frame) or next(_holding(store, trie, {}), None) is not None
+    covered = not assume(store, case, frame) or next(holding(store, trie, {}), None) is not None
     store.undo(mark)
     return covered
 
 
-def _holding(store: Store, trie: Trie, frame: Frame) -> Iterator[Case]:
+def holding(store: Store, trie: Trie, frame: Frame) -> Iterator[Case]:
     """The cases that the store implies, exceptions and all."""
     slots, mark = dict(frame), len(store.trail)
     for case in entailed(store, trie, slots, []):

@@ -9,15 +9,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from math import ceil, inf
 from typing import NamedTuple
 
 from reductions.recursion import Recursive
 from reductions.trees.choices import Among, Choice, Either, Item, Outside, Split, Unsolved, Values, entered
 from reductions.trees.exclusions import exclude
 from reductions.trees.goals import Goal, Signed
-from reductions.trees.patterns import Case, Cases, Frame, Trie, entailed
+from reductions.trees.patterns import Case, Cases, Frame, Pattern, Trie
 from reductions.trees.projection import project
-from reductions.trees.redundancy import without_subsumed
+from reductions.trees.redundancy import holding, without_subsumed
 from reductions.trees.store import WATCHED, Node, Store, resolved
 
 WINDOW = 100
@@ -71,55 +72,58 @@ class Solver:
     ) -> Recursive[list[Case]]:
         """Like `solve`, for the branches that `start` opens."""
         store, scope = self.store, self.store.scope()
-        found: dict[Case, None] = {}
+        found: dict[tuple[Pattern, tuple[Case, ...]], Case] = {}
         covered = Trie()
-        stack: list[tuple[Iterator[list[Item]], Agenda | None]] = [(start, None)]
+        stack: list[tuple[Choice | None, Iterator[list[Item]], Agenda | None]] = [(None, start, None)]
         while stack:
-            added = next(stack[-1][0], None)
+            last, branches, agenda = stack[-1]
+            added = next(branches, None)
             if added is None:
                 stack.pop()
                 continue
-            reached = yield from self._propagate(_pushed(added, stack[-1][1]))
-            if reached is None:
-                continue
-            choice, agenda = reached
-            outcome = choice or project(store, scope)
-            if not isinstance(outcome, Case):
-                if next(entailed(store, covered, {}, []), None) is None:
-                    branching = Split(outcome) if isinstance(outcome, Node) else outcome
-                    stack.append((branching.branches(store), agenda))
-            elif outcome not in found:
-                found[outcome] = None
-                if (enough and enough(outcome)) or outcome == Case(()):
-                    break
-                if outcome.exceptions is None:
+            reached = yield from self._propagate(_pushed(added, agenda))
+            outcome = reached and (reached[0] or project(store, scope))
+            if isinstance(outcome, Case):
+                key = outcome.pattern, tuple(outcome.exceptions.listed if outcome.exceptions else ())
+                if found.setdefault(key, outcome) is outcome:
+                    if (enough and enough(outcome)) or outcome == Case(()):
+                        break
                     covered.add(outcome)
+                    continue
+            elif reached and outcome and next(holding(store, covered, {}), None) is None:
+                choice = Split(outcome) if isinstance(outcome, Node) else outcome
+                stack.append((choice, choice.branches(store), reached[1]))
+                continue
+            if last is not None:
+                last.dead_ends += 1
         store.undo(scope.mark)
-        return list(found) if enough else without_subsumed(store, list(found), {})
+        return list(found.values()) if enough else without_subsumed(store, list(found.values()), {})
 
     def _propagate(self, agenda: Agenda | None) -> Recursive[tuple[Choice | None, Agenda | None] | None]:
-        """Do all that leaves no choice, then pick the disjunction with the fewest branches. None on a contradiction.
+        """Do all that leaves no choice, then pick the disjunction with the fewest branches for its dead ends.
 
-        Subformulas are solved once no more equations can be pushed down to them, but before the search branches.
+        None on a contradiction. Subformulas are solved once no more equations can be pushed down to them, but
+        before the search branches.
         """
         store, expanding = self.store, False
         while True:
             waiting: list[Item] = []
             best: Choice | None = None
-            fewest, progress, unsolved, counted = MANY, False, False, 0
+            fewest, progress, unsolved, counted = inf, False, False, 0
             while agenda is not None and counted < WINDOW:
                 item, agenda = agenda
                 if not isinstance(item, Unsolved):
-                    count = self._count(item, fewest)
+                    count = self._count(item, max(2, ceil(min(MANY, fewest * (1 + item.dead_ends)))))
                     if count is None:
                         continue
                     if count > 1:
                         waiting.append(item)
                         if not isinstance(item, Split):
                             counted += 1
-                            if best is None or count < fewest:
-                                best, fewest = item, count
+                            if count / (1 + item.dead_ends) < fewest:
+                                best, fewest = item, count / (1 + item.dead_ends)
                         continue
+                    item.dead_ends += count == 0
                     added = next(item.branches(store)) if count else None
                 elif expanding:
                     added = yield from self._expand(item)
