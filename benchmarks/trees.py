@@ -19,7 +19,8 @@ from benchmarks.measure import TAMIS, run, table, timed
 from reductions.seeded import Seeded
 from reductions.trees import families
 from reductions.trees.query import Query
-from verify.trees.datatypes import ask, script
+from verify.trees.datatypes import ask
+from verify.trees.translation import Script
 
 DATA = Path(__file__).parent.parent / "data" / "trees"
 THESIS = {
@@ -85,7 +86,7 @@ def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
                     peers.append("")
                     continue
                 ask(peer, "", peer_limit)  # Loading the library is not timed.
-                question = script(replace(query, finite=peer == "z3"), query.formula)
+                question = Script(replace(query, finite=peer == "z3"), query.formula).text()
                 answer, seconds = timed(lambda: ask(peer, question, peer_limit))  # noqa: B023
                 peers.append(seconds if answer == "sat" else answer)
                 trying -= {peer} if answer != "sat" else set()

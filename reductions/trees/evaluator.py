@@ -235,6 +235,11 @@ class _Evaluation:
     def _guesses(self, unknown: Tree, claims: list[Claim]) -> tuple[list[Tree], bool]:
         """Values to try, and whether they leave out none."""
         signature, sort = self._query.signature, unknown.sort
+        if signature and sort in signature.single:
+            only = {name: Tree(signature.simplest[name], (), name) for name in signature.single}
+            for name, tree in only.items():
+                tree.children = [only[field] for field in signature.sorts[name].fields]
+            return [only[sort]], True
         if signature and (constructors := signature.sorts[str(sort)].constructors) and unknown.depth < SPLIT_DEPTH:
             depth = unknown.depth + 1
             return [Tree(c, [Tree(None, (), one, depth) for one in fs], sort) for c, fs in constructors.items()], True

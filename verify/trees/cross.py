@@ -17,7 +17,8 @@ from reductions.trees.query import Query
 from reductions.trees.reader import read
 from reductions.trees.rewrite import find_witness, solved_form
 from reductions.trees.writer import write
-from verify.trees.datatypes import Outcome, ask, is_coinductive, is_expressible, script
+from verify.trees.datatypes import Outcome, ask, cvc5_model
+from verify.trees.translation import Script, is_coinductive, is_expressible
 
 Opinion = Literal["agreed", "disagreed", "undecided"]
 POINTS = 24
@@ -44,7 +45,16 @@ def cross_validate(instance: Query, seconds: float) -> dict[str, Opinion]:
 
 
 def by_solver(solver: Literal["z3", "cvc5"], query: Query, form: Formula, seconds: float) -> Opinion:
-    return _ON_A_DIFFERENCE[ask(solver, script(query, ~iff(query.formula, form)), seconds)]
+    """cvc5 can miss that two cyclic trees are equal. If its counterexample is none, it has decided nothing."""
+    difference = ~iff(query.formula, form)
+    script = Script(query, difference)
+    text = script.text()
+    outcome = ask(solver, text, seconds)
+    if outcome == "sat" and solver == "cvc5" and is_coinductive(query):
+        model = cvc5_model(text, 4 * seconds)
+        if model and truth(query, difference, script.trees(model), 10 * STEPS) is False:
+            return "undecided"
+    return _ON_A_DIFFERENCE[outcome]
 
 
 def by_evaluation(query: Query, form: Formula, seconds: float) -> Opinion:

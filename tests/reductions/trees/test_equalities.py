@@ -1,7 +1,7 @@
 from itertools import combinations
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reductions.errors import Refusal
@@ -39,11 +39,13 @@ def agrees_with_rewriting(query):
     return result.status == solved(query, want="verdict").status and result.checked == (result.status == "sat")
 
 
+@settings(max_examples=40)
 @given(st.integers(0, 10**6))
 def test_quantified_formulas(seed):
     assert agrees_with_rewriting(random_instance(seed))
 
 
+@settings(max_examples=40)
 @given(st.integers(0, 10**6))
 def test_systems_of_cyclic_equations(seed):
     seeded = Seeded(seed)

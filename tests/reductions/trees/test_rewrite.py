@@ -91,9 +91,10 @@ def test_the_zebra():
     assert result.model["Water"] == result.model["Norwegian"]
 
 
-def test_a_term_nested_100000_deep():
+def test_a_term_nested_100000_deep(tmp_path):
     text = "X = " + "s(" * 100_000 + "0" + ")" * 100_000
-    result = solved(parsed(f"?- {text}."))
+    (tmp_path / "deep.tree").write_text(f"?- {text}.")
+    (result,) = tamis.solve_file(tmp_path / "deep.tree")
     assert result.checked
     assert result.solved_form == text
 

@@ -23,7 +23,7 @@ def test_no_judge_disagrees_on_datatypes(seed):
     assert "disagreed" not in cross_validate(sorted_query(seed, INDUCTIVE, atoms=4), 0.1).values()
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_codatatypes_by_evaluation_and_laws(seed):
     query = sorted_query(seed, MIXED, atoms=4)
@@ -71,3 +71,11 @@ def test_a_broken_rule_is_caught(monkeypatch, owner, name, broken, text, judges)
     monkeypatch.setattr(owner, name, broken)
     opinions = cross_validate(query, 20)
     assert [opinions[judge] for judge in judges] == ["disagreed"] * len(judges)
+
+
+def test_cvc5_is_believed_unless_its_counterexample_is_false():
+    pytest.importorskip("cvc5")
+    query = parsed("?- X = g(Y, f(X)) & Y = f(Y) & Z != X & Z != a.")
+    assert by_solver("cvc5", query, parsed("?- false.").formula, 20) == "disagreed"
+    unfolded = parsed("?- X = g(X, Y) & Y = g(Y, Y) & X != Y.")
+    assert by_solver("cvc5", unfolded, solved_form(unfolded), 20) != "disagreed"

@@ -1,0 +1,141 @@
+"""Tree formulas as SMT-LIB over algebraic datatypes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from reductions.trees.definitions import Member, member
+from reductions.trees.evaluator import Tree
+from reductions.trees.formulas import Formula, Term, bottom_up, free_variables, subformulas, subterms
+from reductions.trees.query import Query
+from verify.trees.datatypes import Graph
+
+Piece = str | Term | Formula
+_OPERATORS = {"~": "not", "&": "and true", "|": "or false", "->": "=>", "<->": "=", "=": "="}
+
+
+def is_coinductive(query: Query) -> bool:
+    if query.signature is None:
+        return not query.finite
+    return any(sort.kind == "codatatype" for sort in query.signature.sorts.values())
+
+
+def is_expressible(query: Query) -> bool:
+    """SMT-LIB cannot say that a value of a codatatype is finite."""
+    return query.finite or all(part.kind != "finite" for body in query.bodies for part in subformulas(body))
+
+
+class Script:
+    """Declarations for a query's theory and abbreviations, and the assertion of a formula that may use them.
+
+    Every name is generated, so none of the user's can be a word of SMT-LIB.
+    """
+
+    def __init__(self, query: Query, formula: Formula) -> None:
+        self._query = query
+        self._formula = formula
+        self._numbers: dict[tuple[Any, ...], int] = {}
+
+    def text(self) -> str:
+        lines = list(self._sorts())
+        for callee in list(bottom_up(None, self._callees))[:-1]:
+            assert callee is not None
+            definition, k = self._query.definitions.lookup(callee)
+            head = f"{self._name('p', callee)} ({self._binders(definition.parameters)}) Bool"
+            lines.append(f"(define-fun {head} {self._expression(definition.body, k)})")
+        for name, term in free_variables(self._formula).items():
+            lines.append(f"(declare-const {self._name('v', name)} {self._name('S', term.sort)})")
+        return "\n".join([*lines, f"(assert {self._expression(self._formula, 0)})\n"])
+
+    def trees(self, model: Graph) -> dict[str, Tree]:
+        """The values of the free variables, from a solver's model of the text."""
+        symbols = {f"c{number}": (key[1], key[3]) for key, number in self._numbers.items() if key[0] == "c"}
+        others = {f"other{number}": key[1] for key, number in self._numbers.items() if key[0] == "other"}
+        nodes = [Tree(None) for _ in model.labels]
+        for node, label, children in zip(nodes, model.labels, model.children, strict=True):
+            if label in symbols:
+                (node.name, node.sort), node.children = symbols[label], [nodes[child] for child in children]
+            elif label in others:
+                node.name, node.sort = f" other {model.labels[children[0]]}", others[label]
+        return {name: nodes[model.roots[self._name("v", name)]] for name in free_variables(self._formula)}
+
+    def _callees(self, caller: Member | None) -> list[Member]:
+        body, k = self._formula, 0
+        if caller is not None:
+            definition, k = self._query.definitions.lookup(caller)
+            body = definition.body
+        return [member(part, k) for part in subformulas(body) if part.kind == "call"]
+
+    def _sorts(self) -> Iterator[str]:
+        """An open sort has the symbols in use, and one constructor over the integers for all the others."""
+        signature = self._query.signature
+        constructors: dict[str | None, dict[tuple[str, int], Sequence[str | None]]] = {None: {}}
+        if signature is not None:
+            constructors = {
+                name: {(symbol, len(fields)): fields for symbol, fields in sort.constructors.items()}
+                for name, sort in signature.sorts.items()
+            }
+        for term in (term for body in (self._formula, *self._query.bodies) for term in subterms(body)):
+            if not term.is_variable:
+                constructors[term.sort][term.name, len(term.arguments)] = [one.sort for one in term.arguments]
+
+        recursive: dict[frozenset[str | None], list[str | None]] = {}
+        for name in constructors:
+            within = bottom_up(name, lambda sort: (field for fields in constructors[sort].values() for field in fields))
+            recursive.setdefault(frozenset(within), []).append(name)
+        for within_group in sorted(recursive, key=len):
+            group = recursive[within_group]
+            kind = signature.sorts[str(group[0])].kind if signature else "open"
+            bodies = []
+            for name in group:
+                listed = [self._constructor((*key, name), fields) for key, fields in constructors[name].items()]
+                other = f"({self._name('other', name)} ({self._name('number', name)} Int))"
+                bodies.append(f"({' '.join([*listed, other] if kind == 'open' else listed)})")
+            co = "co" * (kind == "codatatype" if signature else not self._query.finite)
+            heads = " ".join(f"({self._name('S', name)} 0)" for name in group)
+            yield f"(declare-{co}datatypes ({heads}) ({' '.join(bodies)}))"
+
+    def _constructor(self, key: tuple[object, ...], fields: Sequence[str | None]) -> str:
+        name = self._name("c", *key)
+        return f"({name}{''.join(f' ({name}_{n} ' + self._name('S', sort) + ')' for n, sort in enumerate(fields))})"
+
+    def _expression(self, root: Formula, k: int) -> str:
+        written: list[str] = []
+        stack: list[Piece] = [root]
+        while stack:
+            piece = stack.pop()
+            if isinstance(piece, str):
+                written.append(piece)
+            else:
+                stack += reversed(self._term(piece) if isinstance(piece, Term) else self._pieces(piece, k))
+        return " ".join(written)
+
+    def _term(self, term: Term) -> list[Piece]:
+        if term.is_variable:
+            return [self._name("v", term.name)]
+        return _applied(self._name("c", term.name, len(term.arguments), term.sort), term.arguments)
+
+    def _pieces(self, formula: Formula, k: int) -> list[Piece]:
+        kind, terms, parts = formula.kind, formula.terms, formula.parts
+        if kind == "call":
+            return _applied(self._name("p", member(formula, k)), terms)
+        if kind == "finite" or not (terms or parts):
+            return ["false" if kind == "|" else "true"]
+        if kind in _OPERATORS:
+            return _applied(_OPERATORS[kind], (*terms, *parts))
+        binders = self._binders(terms)
+        if kind in ("exists", "forall"):
+            return [f"({kind} ({binders})", parts[0], ")"]
+        pairs = {self._name("v", term.name): self._name("w", term.name) for term in terms}
+        saved, same = (" ".join(form.format(*pair) for pair in pairs.items()) for form in ("({1} {0})", "(= {0} {1})"))
+        opening = f"(exists ({binders}) (and" if kind == "exists!" else f"(forall ({binders}) (=>"
+        return [opening, parts[0], f"(let ({saved}) (forall ({binders}) (=>", parts[0], f"(and true {same}))))))"]
+
+    def _binders(self, variables: Iterable[Term]) -> str:
+        return " ".join({f"({self._name('v', term.name)} {self._name('S', term.sort)})": None for term in variables})
+
+    def _name(self, prefix: str, *key: object) -> str:
+        return f"{prefix}{self._numbers.setdefault((prefix, *key), len(self._numbers))}"
+
+
+def _applied(name: str, operands: Sequence[Piece]) -> list[Piece]:
+    return [f"({name}", *operands, ")"] if operands else [name]
