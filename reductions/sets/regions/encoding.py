@@ -37,7 +37,7 @@ class _Translation:
         self._vectors = Vectors(ir)
         self._signs = signs = analysis.polarities(formula)
         self._known = known = analysis.facts(formula)
-        self._groups = groups = Groups(formula, signs, every_solution=counting)
+        self._groups = groups = Groups(formula, signs, known, every_solution=counting)
         self._plan = plan = Plan(formula, groups, signs, known, counting=counting, modest=modest)
         widths = {group: len(group.elements) + spares.columns for group, spares in plan.spares.items()}
         self._vectors.reserve(sum(widths[groups.of[term]] for term in formula.places(*TERMS) if term in groups.of))
@@ -107,7 +107,9 @@ class _Translation:
         for container in elements:
             group = groups.of[container]
             for element, bit in zip(group.elements, self._rows[group][container], strict=False):
-                if element in depth and bit != -ir.true:
+                if element in groups.deeper.get(container, ()):
+                    ir.clause([-bit])
+                elif element in depth and bit != -ir.true:
                     ir.clause([-bit, ir.less(depth[element], depth[container])])
 
     def _proposition(self, place: int) -> int:
@@ -150,8 +152,8 @@ class _Translation:
 
 
 def _best_backend(ir: IR) -> str:
-    """Clauses and short counts are for SAT. Z3 loads ten times as fast as CP-SAT, which wins on large arithmetic."""
+    """SAT suits clauses and short counts. CP-SAT wins on large arithmetic, but is slow to load beside Z3."""
     sums = ir.linears
     if len(sums.integers.values):
         return "cpsat" if len(sums.integers.values) > 50_000 or len(sums) > 2000 else "z3"
-    return "z3" if sums.booleans.lengths.max(initial=0) > 400 else "pysat"
+    return "z3" if sums.booleans.lengths.max(initial=0) > 400 or len(ir.differences) > 8000 else "pysat"

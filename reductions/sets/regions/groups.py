@@ -5,14 +5,18 @@ do the elements of one group's sets. No proposition can tell whether terms of di
 needs membership bits for its own elements only. Atoms and `{}` are the same everywhere, and join no group.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import combinations, product
 
 from reductions.errors import Refusal
 from reductions.sets.analysis import BOTH, POSITIVE, Partition
 from reductions.sets.model import OPERATIONS, RELATIONS, TERMS, Formula, Node, Sort
+from reductions.sets.regions.depths import Depths
 
 MAX_PAIRS = 2_000_000
+MANY_ELEMENTS = 24
+"""From this many in a group, it pays to find the pairs that their depths tell apart."""
 
 Pair = tuple[int, int]
 
@@ -45,7 +49,7 @@ class Group:
 class Groups:
     """Unless `every_solution` is needed, equalities and memberships that nothing asks for are left out."""
 
-    def __init__(self, formula: Formula, signs: list[int], *, every_solution: bool) -> None:
+    def __init__(self, formula: Formula, signs: list[int], known: Mapping[int, bool], *, every_solution: bool) -> None:
         self._nodes = nodes = formula.nodes
         self.rigid: set[int] = set()
         """Terms made of atoms and braces alone. Two of them always differ."""
@@ -57,6 +61,9 @@ class Groups:
         self._kin: Partition[int] = Partition()
         if not every_solution:
             self._find_kin(formula, signs)
+        self._depths = Depths(formula, known)
+        self.deeper: dict[int, set[int]] = {}
+        """For the elements of large groups, the terms that the facts make deeper."""
         for group in self.all:
             self._compare_elements(group)
         for place in formula.places("="):
@@ -132,7 +139,12 @@ class Groups:
         for loose, rigid in by_kin.values():
             if len(group.twins) + len(loose) * (len(loose) // 2 + len(rigid)) > MAX_PAIRS:
                 raise Refusal(f"the encoding would compare more than {MAX_PAIRS:,} pairs of elements")
-            group.twins += [*combinations(loose, 2), *product(loose, rigid)]
+            twins = [*combinations(loose, 2), *product(loose, rigid)]
+            if len(loose) >= MANY_ELEMENTS:
+                deeper = self.deeper
+                deeper |= {element: self._depths.deeper(element) for element in loose if element not in deeper}
+                twins = [(x, y) for x, y in twins if y not in deeper[x] and x not in deeper.get(y, ())]
+            group.twins += twins
         for one, other in group.twins:
             self._compare(self.of[one], one, other, BOTH)
 

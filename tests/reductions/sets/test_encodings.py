@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from reductions.seeded import Seeded
 from reductions.sets import families
-from reductions.sets.regions import identity, spares
+from reductions.sets.regions import groups, identity, spares
 from tamis import parse, read
 from tests.reductions.sets.oracle import Sample, has_stranger, value_of
 from tests.support import BACKENDS, DATA, solved
@@ -74,6 +74,7 @@ def test_the_forms_for_large_formulas_agree_with_those_for_small_ones(seed, regi
         patch.setattr(spares, "MAX_REGIONS", regions)
         patch.setattr(spares, "MODEST_REGIONS", regions)
         patch.setattr(spares, "MAX_CAPACITY", capacity)
+        patch.setattr(groups, "MANY_ELEMENTS", 0)
         patch.setattr(identity, "MAX_TRIANGLES", 0)
         assert outcome(formula) == expected
 
@@ -169,6 +170,13 @@ def test_a_chain_grows_linearly(closed):
     result = solved(parse(written.text, "sets"))
     assert result.status == written.expected
     assert result.size["constraints"] <= 4 * 1500
+
+
+@pytest.mark.parametrize(("last", "status"), [("card(X40) = 40", "sat"), ("X40 in X0", "unsat")])
+def test_elements_of_known_different_depths_are_not_compared(last, status):
+    result = solved(query(*(f"X{i + 1} = X{i} union {{X{i}}}" for i in range(40)), last))
+    assert result.status == status
+    assert result.size["constraints"] < 40**3 / 4
 
 
 def test_ilp_has_no_spare_atom_for_a_positive_formula():
