@@ -18,7 +18,7 @@ from reductions.trees.reader import read
 from reductions.trees.rewrite import find_witness, solved_form
 from reductions.trees.writer import write
 from verify.trees.datatypes import Outcome, ask, cvc5_model
-from verify.trees.translation import Script, is_coinductive, is_expressible
+from verify.trees.translation import Script, is_coinductive, suits_cvc5
 
 Opinion = Literal["agreed", "disagreed", "undecided"]
 POINTS = 24
@@ -39,7 +39,7 @@ def cross_validate(instance: Query, seconds: float) -> dict[str, Opinion]:
     elif instance.signature is None:
         finite = replace(instance, finite=True)
         opinions["z3-finite"] = by_solver("z3", finite, solved_form(finite), seconds)
-    if is_expressible(instance) and find_spec("cvc5") is not None:
+    if suits_cvc5(instance) and find_spec("cvc5") is not None:
         opinions["cvc5"] = by_solver("cvc5", instance, form, seconds)
     return opinions
 

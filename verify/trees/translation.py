@@ -19,8 +19,10 @@ def is_coinductive(query: Query) -> bool:
     return any(sort.kind == "codatatype" for sort in query.signature.sorts.values())
 
 
-def is_expressible(query: Query) -> bool:
-    """SMT-LIB cannot say that a value of a codatatype is finite."""
+def suits_cvc5(query: Query) -> bool:
+    """SMT-LIB cannot say that a value of a codatatype is finite, and cvc5 errs on a codatatype with one value."""
+    if (signature := query.signature) is not None:
+        return all(signature.sorts[name].kind != "codatatype" for name in signature.single)
     return query.finite or all(part.kind != "finite" for body in query.bodies for part in subformulas(body))
 
 
