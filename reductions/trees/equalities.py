@@ -57,7 +57,8 @@ def encode(query: Query) -> Encoded[Witness]:
     if atoms.finite:
         finiteness(atoms)
     ranks(atoms, groups, edges)
-    return Encoded(ir.build(), partial(_decode, store, atoms, asked, all_of(existential.formulas)))
+    built, decode = ir.build(), partial(_decode, store, atoms, asked, all_of(existential.formulas))
+    return Encoded(built, decode, prefer="z3" if len(built.differences) else None)
 
 
 def clash(atoms: Atoms, group: Group) -> None:
