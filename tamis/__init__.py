@@ -10,10 +10,7 @@ The names here are the public API, with those of the modules that build instance
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from backends.result import Result
-from reductions.contract import Instance
 from reductions.errors import InputError, Refusal, TamisError, UsageError
-from tamis.api import decode, export, parse, read, solve, solve_file
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,15 +33,21 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from backends.result import Result
+    from reductions.contract import Instance
+    from tamis.api import decode, export, parse, read, solve, solve_file
     from tamis.campaigns import batch, diff, generate
     from tamis.reporting import report
 else:
     _HOMES = {"batch": "campaigns", "diff": "campaigns", "generate": "campaigns", "report": "reporting"}
 
     def __getattr__(name: str) -> object:
-        """Load the rest on first use, which keeps the start of `tamis solve` short."""
-        if name in _HOMES:
-            return getattr(import_module(f"tamis.{_HOMES[name]}"), name)
+        """Names load on first use, so that the command can start its worker before it loads anything else."""
+        if name in __all__:
+            return getattr(import_module(f"tamis.{_HOMES.get(name, 'api')}"), name)
         if name in ("phnf", "qualitative", "sets", "trees"):
             return import_module(f"tamis.{name}")
         raise AttributeError(f"module 'tamis' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

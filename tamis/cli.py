@@ -1,6 +1,5 @@
 """The command: choose a subcommand, and turn every ending into an exit status."""
 
-import argparse
 import io
 import os
 import signal
@@ -9,10 +8,11 @@ from collections.abc import Sequence
 from importlib import import_module
 from types import FrameType
 
+from backends.workers import pool
 from backends.workers.worker import Stopped
 from reductions.errors import TamisError, Undecided
 from tamis import __version__
-from tamis.output import BAD_INPUT, UNDECIDED, complain
+from tamis.messages import BAD_INPUT, UNDECIDED, complain
 
 COMMANDS = {
     "solve": "decide the instances in files",
@@ -35,6 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _leave)
+    sys.set_int_max_str_digits(0)  # A count of solutions can be that long.
     try:
         return _run(arguments)
     except TamisError as error:
@@ -52,6 +53,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
+    if arguments[:1] == ["solve"]:
+        pool.start_one()  # It loads its libraries while this process loads the rest of the command.
+    import argparse
+
     if not arguments or arguments[0] not in COMMANDS:
         parser = argparse.ArgumentParser("tamis", description="Decide networks, sets, CNF and tree formulas.")
         parser.add_argument("--version", action="version", version=f"tamis {__version__}")

@@ -1,13 +1,11 @@
 """Results for people and for programs, and the exit status that they add up to."""
 
 import json
-import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from backends.result import Result
-
-DECIDED, WRONG, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain
 
 
 def exit_status(result: Result) -> int:
@@ -16,20 +14,6 @@ def exit_status(result: Result) -> int:
     if result.cause in ("input", "refused"):
         return BAD_INPUT
     return UNDECIDED if result.cause or not result.decided else DECIDED
-
-
-def worst(statuses: Iterable[int]) -> int:
-    return min(set(statuses) - {DECIDED}, default=DECIDED)
-
-
-def plain(text: object) -> str:
-    """Text that cannot steer a terminal or start a new line."""
-    text = str(text)
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
-def complain(message: str) -> None:
-    print(f"tamis: {plain(message)}", file=sys.stderr)
 
 
 def report(result: Result, *, as_json: bool) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 from tqdm import tqdm
 
 from backends.batch.ledger import Summary
-from tamis.output import plain
+from tamis.messages import plain
 from verify.differential import Comparison
 
 

@@ -24,6 +24,13 @@ def give_back(worker: Worker) -> None:
         worker.close()
 
 
+def start_one() -> None:
+    """Have a worker ready sooner than the first call would."""
+    with borrowed() as worker:
+        if not worker.running:
+            worker.start()
+
+
 @contextmanager
 def borrowed() -> Iterator[Worker]:
     """A worker for this thread alone."""

@@ -24,6 +24,7 @@ _BOOT = """
 import sys
 pipes, sys.path[:] = sys.argv[1:4], sys.argv[4:]
 from backends.workers.child import serve
+import backends.jobs
 serve(*map(int, pipes))
 """
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
@@ -69,7 +70,7 @@ class Worker:
         request = wire.packed((_folder(), function, arguments))
         try:
             if not self.running:
-                self._start()
+                self.start()
             deadline = None if limits.seconds is None else time.monotonic() + limits.seconds
             self._write(request)
             while (reply := self._receive(deadline, limits))[0] == "note":
@@ -122,7 +123,7 @@ class Worker:
             os.close(pipe)
         self._chatter.close()
 
-    def _start(self) -> None:
+    def start(self) -> None:
         self.close()
         self._chatter = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process.
         (requests, self._requests), (self._replies, replies), (lifeline, self._lifeline) = (os.pipe() for _ in "123")

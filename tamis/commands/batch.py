@@ -5,7 +5,7 @@ import argparse
 from backends.crew import JOBS
 from backends.settings import THREADS
 from tamis import campaigns, flags
-from tamis.output import BAD_INPUT, DECIDED, UNDECIDED, WRONG, plain
+from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, plain
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

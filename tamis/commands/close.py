@@ -14,7 +14,8 @@ from reductions.qualitative.catalog import CALCULUS
 from reductions.qualitative.model import Network, numbered, triples
 from tamis import flags
 from tamis.closing import closing, network_in
-from tamis.output import complain, exit_status, place, plain, worst
+from tamis.messages import complain, plain, worst
+from tamis.output import exit_status, place
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

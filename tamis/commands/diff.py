@@ -9,7 +9,8 @@ from backends.crew import JOBS
 from backends.generation import COUNT, SEED
 from reductions.registry import FAMILIES
 from tamis import campaigns, flags, sweeps
-from tamis.output import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain, table
+from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain
+from tamis.output import table
 from verify.differential import Comparison
 
 _VERDICTS = ("agreed", "disagreed", "undecided")

@@ -3,7 +3,7 @@
 import argparse
 
 from tamis import api, flags
-from tamis.output import DECIDED
+from tamis.messages import DECIDED
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from backends.generation import COUNT, SEED
 from backends.settings import MEMORY, TIMEOUT
 from reductions.registry import FAMILIES, OPTIONS
 from tamis import campaigns, flags, sweeps
-from tamis.output import DECIDED, plain
+from tamis.messages import DECIDED, plain
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

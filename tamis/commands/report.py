@@ -2,7 +2,7 @@
 
 import argparse
 
-from tamis.output import DECIDED, WRONG, complain
+from tamis.messages import DECIDED, WRONG, complain
 from tamis.reporting import report
 
 

@@ -5,7 +5,8 @@ import argparse
 from backends.files import numbered
 from backends.settings import THREADS
 from tamis import api, flags
-from tamis.output import report, worst
+from tamis.messages import worst
+from tamis.output import report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from backends.batch import results
 from backends.files import refuse_to_overwrite, written_whole
 from reductions.errors import InputError
 from tamis.api import Path, path_list
-from tamis.output import complain
+from tamis.messages import complain
 from tamis.reporting.page import page
 from tamis.reporting.runs import Runs
 from tamis.reporting.spreadsheet import spreadsheet

@@ -7,7 +7,7 @@ from html import escape
 from importlib.resources import files
 from statistics import fmean
 
-from tamis.output import plain
+from tamis.messages import plain
 from tamis.reporting import charts
 from tamis.reporting.runs import COLUMNS, Runs
 

@@ -9,6 +9,7 @@ import pytest
 import tamis
 from backends.settings import Settings
 from backends.station import Station
+from reductions.source import Source
 from tests import faulty
 from tests.support import COMMAND, DATA, command, hard_cnf, pigeons, records, wait_until
 
@@ -54,7 +55,7 @@ def test_the_instances_after_a_killed_one_are_still_reached(tmp_path):
     path.write_text("".join(f"1 #{name}\n0 1 ( < > )\n.\n" for name in "abc"))
     settings = Settings(backend=faulty.backend("segfaults"), encoding=faulty.encoding("always_unsat"))
     with Station() as station:
-        results = list(station.results(tamis.api.source_at(path), settings))
+        results = list(station.results(Source(str(path)), settings))
     assert [(result.index, result.name, result.cause) for result in results] == [
         (index, name, "crash") for index, name in enumerate("abc")
     ]

@@ -9,7 +9,8 @@ import pytest
 import tamis
 from backends.settings import Settings
 from backends.station import Station
-from tamis.output import exit_status, worst
+from tamis.messages import worst
+from tamis.output import exit_status
 from tests import faulty
 from tests.support import COMMAND, DATA, command, pigeons, records, wait_until
 
