@@ -1,7 +1,7 @@
 """The tables of Dao's section 6.2, beside Z3 and cvc5 on the same formulas.
 
 The thesis's times are from a 350 MHz Pentium II. Z3 has finite trees only and gets them; cvc5 gets codatatypes. Both
-are asked only whether there is a solution, while tamis writes out all of them. Once either has failed on a family, its
+are asked only whether there is a solution, while tamis writes out all of them. Once one has failed on a family, its
 larger members are not tried.
 """
 
@@ -12,14 +12,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal
 
 import tamis
 from benchmarks.measure import TAMIS, run, table, timed
 from reductions.seeded import Seeded
 from reductions.trees import families
 from reductions.trees.query import Query
-from verify.trees.datatypes import ask
+from verify.trees.datatypes import Judge, ask
 from verify.trees.translation import Script
 
 DATA = Path(__file__).parent.parent / "data" / "trees"
@@ -32,7 +31,7 @@ THESIS = {
     "birthday": {0: 0.0},
     "zebra": {0: 8.69},
 }
-PEERS: tuple[Literal["z3", "cvc5"], ...] = ("z3", "cvc5")
+PEERS: tuple[Judge, ...] = ("z3-default", "z3-qsat", "cvc5")
 
 
 def numeral(n: int) -> str:
@@ -75,7 +74,7 @@ def ours(text: str, solutions: set[str] | None, limit: float) -> tuple[object, o
 
 def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
     for family, times in THESIS.items():
-        trying = {peer for peer in PEERS if find_spec(peer) and "finite" not in family}
+        trying = {peer for peer in PEERS if find_spec(peer.partition("-")[0]) and "finite" not in family}
         for k, thesis in times.items():
             text, solutions = problem(family, k)
             query = tamis.parse(text, "tree")
@@ -86,7 +85,7 @@ def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
                     peers.append("")
                     continue
                 ask(peer, "", peer_limit)  # Loading the library is not timed.
-                question = Script(replace(query, finite=peer == "z3"), query.formula).text()
+                question = Script(replace(query, finite=peer != "cvc5"), query.formula).text()
                 answer, seconds = timed(lambda: ask(peer, question, peer_limit))  # noqa: B023
                 peers.append(seconds if answer == "sat" else answer)
                 trying -= {peer} if answer != "sat" else set()
@@ -95,10 +94,11 @@ def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--timeout", type=float, default=30, help="seconds for tamis on each formula")
+    parser.add_argument("--timeout", type=float, default=20, help="seconds for tamis on each formula")
     parser.add_argument("--peer-timeout", type=float, default=10, help="seconds for Z3 and cvc5 on each formula")
     arguments = parser.parse_args()
-    header = ["formula", "k", "solutions", "tamis (s)", "tamis (MB)", "Z3 (s)", "cvc5 (s)", "thesis, at 350 MHz (s)"]
+    header = ["formula", "k", "solutions", "tamis (s)", "tamis (MB)", *(f"{peer} (s)" for peer in PEERS)]
+    header.append("thesis, at 350 MHz (s)")
     table(header, rows(arguments.timeout, arguments.peer_timeout))
 
 

@@ -5,6 +5,7 @@ They run in a worker process: both can overrun their limits, and cvc5 can abort 
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from backends.workers.pool import borrowed
@@ -12,8 +13,10 @@ from backends.workers.worker import Limits, Stopped
 
 T = TypeVar("T")
 Outcome = Literal["sat", "unsat", "unknown"]
+Judge = Literal["z3", "z3-default", "z3-qsat", "cvc5"]
 GRACE_SECONDS = 1.5
 MEGABYTES = 2000
+_TACTICS = {"z3": ("", "qsat"), "z3-default": ("",), "z3-qsat": ("qsat",)}
 
 
 class Graph(NamedTuple):
@@ -24,8 +27,9 @@ class Graph(NamedTuple):
     roots: dict[str, int]
 
 
-def ask(solver: Literal["z3", "cvc5"], text: str, seconds: float) -> Outcome:
-    return _guarded(_ask_z3 if solver == "z3" else _ask_cvc5, text, seconds) or "unknown"
+def ask(solver: Judge, text: str, seconds: float) -> Outcome:
+    """`z3` gives half the time to Z3's default solver, and what is left to its tactic `qsat`."""
+    return _guarded(_ask_cvc5 if solver == "cvc5" else partial(_ask_z3, _TACTICS[solver]), text, seconds) or "unknown"
 
 
 def cvc5_model(text: str, seconds: float) -> Graph | None:
@@ -43,13 +47,13 @@ def _guarded(function: Callable[[str, float], T], text: str, seconds: float) -> 
     return answer
 
 
-def _ask_z3(text: str, seconds: float) -> Outcome:
-    """Half the time goes to the default solver, and what is left to the tactic `qsat`."""
+def _ask_z3(tactics: tuple[str, ...], text: str, seconds: float) -> Outcome:
     import z3
 
     context, deadline = z3.Context(), time.monotonic() + seconds
-    for solver, share in ((z3.Solver(ctx=context), 0.5), (z3.Tactic("qsat", context).solver(), 1)):
-        solver.set(timeout=max(1, int(1000 * share * (deadline - time.monotonic()))))
+    for tried, tactic in enumerate(tactics):
+        solver = z3.Tactic(tactic, context).solver() if tactic else z3.Solver(ctx=context)
+        solver.set(timeout=max(1, int(1000 * (deadline - time.monotonic()) / (len(tactics) - tried))))
         solver.from_string(text)
         try:
             answer = solver.check()
