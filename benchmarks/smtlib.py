@@ -4,15 +4,17 @@ import argparse
 import json
 import re
 import sys
+from functools import partial
 from pathlib import Path
 
 import tamis
 from benchmarks.measure import TAMIS, best_of, table, timed
 from reductions.seeded import Seeded
 from reductions.smtlib.families import datatypes
-from verify.trees.datatypes import ask
+from verify.judges import ask
 
 LIMIT = 2.0
+JUDGES = ("z3-default", "cvc5", "z3-qsat")
 PEERS = {
     "Z3": """
 import sys, z3
@@ -51,38 +53,48 @@ def suite(folder: Path) -> None:
 
 
 def quantified(seed: int, count: int, alternations: int, codata: bool) -> list[object]:
-    seconds, decided, either, differing = [0.0] * 3, [0] * 3, 0, 0
+    """For each solver: how many it decided, how many of those against tamis, and in what time."""
+    runs: dict[str, list[tuple[str, float]]] = {name: [] for name in ("tamis", *JUDGES)}
     for number in range(count):
-        seeded = Seeded(f"{seed} {alternations} {number}")
-        text = datatypes(seeded, alternations=alternations, atoms=4, codata=codata).text
+        text = datatypes(
+            Seeded(f"{seed} {alternations} {number}"), alternations=alternations, atoms=4, codata=codata
+        ).text
         bare = re.sub(r"\((set-logic ALL|check-sat)\)", "", text)
-        runs = [
-            timed(lambda text=text: tamis.solve(tamis.parse(text, "smt2"), timeout=LIMIT).status),
-            ("unknown", 0.0) if codata else timed(lambda bare=bare: ask("z3", bare, LIMIT)),
-            timed(lambda bare=bare: ask("cvc5", bare, LIMIT)),
-        ]
-        verdicts = [status if status in ("sat", "unsat") else None for status, _ in runs]
-        for place, verdict in enumerate(verdicts):
-            seconds[place] += runs[place][1]
-            decided[place] += verdict is not None
-        either += any(verdicts[1:])
-        differing += len(set(verdicts) - {None}) > 1
-    cells = [
-        f"{number} in {total:.1f} s" if total else "no codatatypes"
-        for number, total in zip(decided, seconds, strict=True)
-    ]
-    return ["codatatypes" if codata else "datatypes", alternations, *cells, either, differing]
+        runs["tamis"].append(timed(lambda text=text: tamis.solve(tamis.parse(text, "smt2"), timeout=LIMIT).status))
+        for judge in ("cvc5",) if codata else JUDGES:
+            runs[judge].append(timed(partial(ask, judge, bare, LIMIT)))
+    verdicts = {
+        name: {n: run[0] for n, run in enumerate(own) if run[0] in ("sat", "unsat")} for name, own in runs.items()
+    }
+
+    def cell(name: str) -> str:
+        against = sum(verdicts["tamis"].get(number, said) != said for number, said in verdicts[name].items())
+        text = f"{len(verdicts[name])} in {sum(seconds for _, seconds in runs[name]):.1f} s"
+        return text + f", {against} against tamis" * bool(against) if runs[name] else "–"
+
+    together = verdicts["z3-default"] | verdicts["cvc5"]
+    kind = "codatatypes" if codata else "datatypes"
+    return [kind, alternations, *map(cell, runs), len(together), len(together | verdicts["z3-qsat"])]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, help="QF_DT files with one check each, such as the Barrett set")
     parser.add_argument("--seed", type=int, default=2026)
-    parser.add_argument("--count", type=int, default=50)
+    parser.add_argument("--count", type=int, default=40)
     arguments = parser.parse_args()
     if arguments.folder:
         suite(arguments.folder)
     table(
-        [f"{arguments.count} formulas each", "alternations", "tamis", "Z3", "cvc5", "Z3 or cvc5", "disagreements"],
-        (quantified(arguments.seed, arguments.count, *row) for row in ((3, False), (5, False), (3, True))),
+        [
+            f"{arguments.count} formulas each",
+            "alternations",
+            "tamis",
+            "Z3",
+            "cvc5",
+            "Z3 `qsat`",
+            "Z3 or cvc5",
+            "any of the three",
+        ],
+        (quantified(arguments.seed, arguments.count, *row) for row in ((3, False), (7, False), (3, True))),
     )

@@ -18,7 +18,7 @@ from benchmarks.measure import TAMIS, run, table, timed
 from reductions.seeded import Seeded
 from reductions.trees import families
 from reductions.trees.query import Query
-from verify.trees.datatypes import Judge, ask
+from verify.judges import Judge, ask
 from verify.trees.translation import Script
 
 DATA = Path(__file__).parent.parent / "data" / "trees"

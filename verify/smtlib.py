@@ -1,25 +1,30 @@
 """Z3 and cvc5 as judges of an SMT-LIB check."""
 
 from importlib.util import find_spec
-from typing import Literal
 
 from backends import pipeline
 from backends.settings import Settings
 from reductions.smtlib.model import Check, DatatypeCheck
+from reductions.smtlib.signature import signature
 from reductions.smtlib.writer import statements
-from verify.trees.datatypes import ask
+from verify.judges import Judge, ask
 
 
-def judges(check: Check) -> list[Literal["z3", "cvc5"]]:
-    """Z3 has no codatatypes, and its finite sets are not to be trusted."""
-    found: list[Literal["z3", "cvc5"]] = ["cvc5"] if find_spec("cvc5") else []
-    inductive = isinstance(check, DatatypeCheck) and all(sort.kind != "codatatype" for sort in check.sorts)
-    return ["z3", *found] if inductive else found
+def judges(check: Check) -> dict[str, Judge]:
+    """Each is left out where it is known to err: Z3 on sets, its tactic `qsat` on selectors, and cvc5 on a codatatype
+    with one value. Z3 has no codatatypes."""
+    found: dict[str, Judge] = {}
+    if isinstance(check, DatatypeCheck) and all(sort.kind != "codatatype" for sort in check.sorts):
+        found["z3"] = "z3-default"
+    sorts = signature(check.sorts, check.datatypes)
+    if find_spec("cvc5") and all(sorts.sorts[name].kind != "codatatype" for name in sorts.single):
+        found["cvc5"] = "cvc5"
+    return found
 
 
 def cross_validate(check: Check, seconds: float) -> dict[str, str]:
     ours, script = pipeline.solve(check, Settings()), statements(check)
-    said = {name: ask(name, script, seconds) if ours.decided else "unknown" for name in judges(check)}
+    said = {name: ask(judge, script, seconds) if ours.decided else "unknown" for name, judge in judges(check).items()}
     return {
         name: "undecided" if theirs == "unknown" else "agreed" if theirs == ours.status else "disagreed"
         for name, theirs in said.items()

@@ -17,7 +17,7 @@ from reductions.trees.query import Query
 from reductions.trees.reader import read
 from reductions.trees.rewrite import find_witness, solved_form
 from reductions.trees.writer import write
-from verify.trees.datatypes import Outcome, ask, cvc5_model
+from verify.judges import Outcome, ask, cvc5_model
 from verify.trees.translation import Script, is_coinductive, suits_cvc5
 
 Opinion = Literal["agreed", "disagreed", "undecided"]

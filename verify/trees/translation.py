@@ -7,7 +7,7 @@ from reductions.trees.definitions import Member, member
 from reductions.trees.evaluator import Tree
 from reductions.trees.formulas import Formula, Term, bottom_up, free_variables, subformulas, subterms
 from reductions.trees.query import Query
-from verify.trees.datatypes import Graph
+from verify.judges import Graph
 
 Piece = str | Term | Formula
 _OPERATORS = {"~": "not", "&": "and true", "|": "or false", "->": "=>", "<->": "=", "=": "="}

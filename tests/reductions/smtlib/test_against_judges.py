@@ -12,7 +12,7 @@ from reductions.smtlib.check import check
 from reductions.smtlib.model import Sort
 from reductions.smtlib.values import Cell, Model, Tree, completed
 from tests.support import solved
-from verify.trees.datatypes import ask
+from verify.judges import ask
 
 NAT = "(declare-datatype N ((z) (s (p N))))(declare-const a N)(declare-const b N)"
 N = Sort("datatype", "N")
@@ -29,7 +29,7 @@ def agrees(written, judge, encodings):
 def test_datatypes_against_z3(seed, alternations):
     agrees(
         families.datatypes(Seeded(seed), alternations=alternations, atoms=5, codata=False),
-        "z3",
+        "z3-default",
         ["rewrite", "equalities"],
     )
 

@@ -1,4 +1,4 @@
-"""What Z3 and cvc5 say to an SMT-LIB script over datatypes.
+"""What Z3 and cvc5 say to an SMT-LIB script.
 
 They run in a worker process: both can overrun their limits, and cvc5 can abort on codatatypes.
 """
