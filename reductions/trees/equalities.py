@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from reductions.chordal import complete
+from reductions import equivalence
 from reductions.contract import Encoded
 from reductions.errors import Refusal, WrongAnswer
 from reductions.ir import Assignment, Builder
@@ -105,25 +105,18 @@ def ground_trees_are_values(atoms: Atoms, groups: Iterable[Group], edges: Mappin
     _refuse_past(MAX_TRIANGLES, sum(len(rows.get(left, ())) for left, _ in edges))
     triangles = [(np.full_like(rows[a], same), rows[a], rows[b]) for (a, b), same in edges.items() if a in rows]
     if triangles:
-        _two_imply_the_third(atoms.ir, np.concatenate(triangles, axis=1).T)
+        atoms.ir.clauses(equivalence.two_imply_the_third(np.concatenate(triangles, axis=1).T))
 
 
 def transitivity(atoms: Atoms, edges: Mapping[Pair, int]) -> None:
     """(Rule 3) It is enough to ask for it on the triangles of a chordal graph."""
-    size = len(atoms.nodes)
-    known = {atoms.nodes[left] * size + atoms.nodes[right]: literal for (left, right), literal in edges.items()}
-    completion = complete(size, (divmod(key, size) for key in known), MAX_TRIANGLES)
-    if completion is None:
+    rows = [(atoms.nodes[left], atoms.nodes[right], literal) for (left, right), literal in edges.items()]
+    one, other, same = np.array(rows, np.int64).reshape(-1, 3).T
+    blocks = equivalence.transitivity(atoms.ir, len(atoms.nodes), one, other, same, MAX_TRIANGLES)
+    if blocks is None:
         raise _too_large()
-
-    def keys(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return np.asarray(np.minimum(one, other).astype(np.int64) * size + np.maximum(one, other))
-
-    ordered = np.sort(keys(*completion.edges()))
-    literals = np.array([known.get(key) or atoms.ir.boolean() for key in ordered.tolist()], np.int32)
-    for a, b, c in completion.triangles():
-        sides = np.stack([keys(a, b), keys(b, c), keys(a, c)], axis=1)
-        _two_imply_the_third(atoms.ir, literals[np.searchsorted(ordered, sides)])
+    for block in blocks:
+        atoms.ir.clauses(block)
 
 
 def finiteness(atoms: Atoms) -> None:
@@ -190,11 +183,6 @@ class _Depths:
                             [-self._atoms.equal(unknown, node), ir.difference(self._depth(node, other), depth, 0)]
                         )
         return self._depths[pair]
-
-
-def _two_imply_the_third(ir: Builder, triangles: np.ndarray) -> None:
-    for signs in ((1, -1, -1), (-1, 1, -1), (-1, -1, 1)):
-        ir.clauses(triangles * np.array(signs, np.int32))
 
 
 def _refuse_past(limit: int, size: int) -> None:

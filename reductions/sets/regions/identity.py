@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from reductions import chordal
+from reductions import equivalence
 from reductions.ir import Assignment, Builder, Ints
 from reductions.sets.analysis import Partition
 from reductions.sets.model import Formula
@@ -59,22 +59,11 @@ class Identity:
         size = len(self.named)
         if len(same) < 3 or (same == -self._ir.true).all():
             return
-        graph = chordal.complete(size, zip(one.tolist(), other.tolist(), strict=True), MAX_TRIANGLES)
-        if graph is None:
+        blocks = equivalence.transitivity(self._ir, size, one, other, same, MAX_TRIANGLES)
+        if blocks is None:
             codes = self._ir.booleans(size, size.bit_length())
             vectors.agree(same, codes[one], codes[other])
             vectors.lines(np.column_stack([same, vectors.differ(codes[one], codes[other])]))
             return
-        keys = np.sort(_keys(size, *graph.edges()))
-        literals = np.zeros(len(keys), np.int32)
-        literals[np.searchsorted(keys, _keys(size, one, other))] = same
-        literals[literals == 0] = self._ir.booleans(len(keys) - len(same))
-        for x, y, z in graph.triangles():
-            a, b, c = (literals[np.searchsorted(keys, _keys(size, *ends))] for ends in ((x, y), (y, z), (x, z)))
-            for premise, further, conclusion in ((a, b, c), (b, c, a), (c, a, b)):
-                vectors.clauses(-premise, -further, conclusion)
-
-
-def _keys(size: int, one: Ints, other: Ints) -> Ints:
-    keys: Ints = np.minimum(one, other).astype(np.int64) * size + np.maximum(one, other)
-    return keys
+        for block in blocks:
+            vectors.clauses(*block.T)
