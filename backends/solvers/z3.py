@@ -10,6 +10,9 @@ from backends.solvers.base import Solver
 from reductions.errors import Undecided
 from reductions.ir import IR, Assignment
 
+MAX_DENSE = 3000
+"""The most integers for which Z3 may keep a matrix of all differences."""
+
 
 class Z3(Solver):
     def __init__(self, ir: IR, *, incremental: bool, threads: int) -> None:
@@ -22,7 +25,7 @@ class Z3(Solver):
             self._solver = z3.SolverFor("QF_FD")
             text = dimacs.write(ir)
         else:
-            self._solver = z3.SolverFor("QF_IDL") if smt2.logic(ir) == "QF_IDL" else z3.SimpleSolver()
+            self._solver = _for_arithmetic(ir, incremental)
             text = smt2.assertions(ir, name_atoms=incremental, counting=True)
         if threads > 1:
             self._solver.set("threads", threads)
@@ -47,3 +50,21 @@ class Z3(Solver):
     def _term(self, literal: int) -> Any:
         boolean = z3.Bool(abs(int(literal)) if self._numbered else f"b{abs(literal)}")
         return boolean if literal > 0 else z3.Not(boolean)
+
+
+def _for_arithmetic(ir: IR, incremental: bool) -> Any:
+    """On an IR that is mostly difference atoms, Floyd-Warshall beats simplex by far, as it propagates every atom.
+
+    Z3 picks a quick build of it by itself, but only in a single check of under 1,000 variables with over 9 atoms each.
+    Elsewhere it has to be asked for.
+    """
+    if smt2.logic(ir) != "QF_IDL":
+        return z3.SimpleSolver()
+    atoms = len(ir.differences)
+    variables = ir.integers + ir.booleans - atoms
+    picked = not incremental and variables < 1000 and atoms > 9 * variables
+    if picked or ir.integers > MAX_DENSE or 2 * atoms < ir.booleans:
+        return z3.SolverFor("QF_IDL")
+    solver = z3.SimpleSolver()
+    solver.set("auto_config", False, "arith.solver", 3, "relevancy", 0)
+    return solver

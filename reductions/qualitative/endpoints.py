@@ -10,6 +10,9 @@ from reductions.qualitative.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network
 from reductions.qualitative.presolve import presolved, settle
 
+MAX_FOR_PYSAT = (12, 80)
+"""Up to this many coordinates, on one axis and on several, PySAT is quicker than Z3."""
+
 
 def objection(network: Network) -> str | None:
     return None if isinstance(network.calculus, Geometric) else f"{network.calculus.name} has no coordinates"
@@ -41,7 +44,7 @@ def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Enc
         with ir.labelled(place):
             label_holds(ir, calculus, nodes[one], nodes[other], label)
     comparisons = every_comparison(ir, calculus, nodes) if scenarios else None
-    prefer = "pysat" if scenarios else None
+    prefer = "pysat" if scenarios or count <= MAX_FOR_PYSAT[calculus.axes > 1] else None
     return Encoded(ir.build(), lambda assignment: calculus.ranked(assignment.integers), comparisons, prefer)
 
 

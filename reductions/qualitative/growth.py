@@ -1,4 +1,4 @@
-"""The presolve of region networks: grow the least regions that the labels force.
+"""The least regions that the labels of an RCC8 network force.
 
 Regions only ever gain cells, so a pair can only move up the order DC, EC, PO, TPP, NTPP or EQ. A label leaves a real
 choice just where it has two least relations above the present one, which is rare. A short search tries those.
@@ -11,24 +11,24 @@ from reductions.qualitative import calculi
 from reductions.qualitative.calculus import members
 from reductions.qualitative.cells import Regions
 from reductions.qualitative.model import Pairs
-from reductions.qualitative.topology import Topological
+from reductions.qualitative.topology import Fact, Topological
 
 MAX_NODES = 3000
 MAX_PAIRS = 50_000
 """Regions are bit sets here, with two bits for each node and pair."""
-MAX_FAILURES = 3000
-"""The search learns nothing, so a network that needs more is better left to a solver."""
+MAX_FAILURES = 150
+"""The search does not look ahead, so it succeeds soon or not at all."""
 
 DC, EC, PO, TPP, NTPP, TPPI, NTPPI, EQ = range(8)
 _Step = tuple[int, tuple[int, ...]]
 """The relation that a pair must at least reach, and the least ones of its label from there."""
 
 
-def grown(calculus: Topological, size: int, pairs: Pairs) -> Regions | Literal["unsat", "open"]:
+def grown(size: int, pairs: Pairs) -> Regions | Literal["unsat", "open"]:
     """Search depth first. Each restart allows more failures, and starts with the pairs that have failed most."""
     if size > MAX_NODES or len(pairs) > MAX_PAIRS:
         return "open"
-    space = _Space(size, [(one, other, _steps(calculus, label)) for (one, other), label in pairs.items()])
+    space = _Space(size, [(one, other, _steps(label)) for (one, other), label in pairs.items()])
     if not space.settle(set(range(len(pairs)))):
         return "unsat"
     start, failures, patience = space.saved(), 0, 4
@@ -140,19 +140,31 @@ class _Space:
 
 
 @cache
-def _steps(calculus: Topological, label: int) -> tuple[_Step | None, ...]:
-    """For each present relation of RCC8, its step towards the label, or None if the label lies behind it."""
-    facts = _facts(calculi.named("rcc8"))
-    allowed = {_facts(calculus)[relation] for relation in members(label)}
-    within = [own for own in facts if own.intersection(calculus.truth) in allowed]
+def in_rcc8(calculus: Topological, label: int) -> int:
+    """The label of RCC8 that says the same."""
+    allowed = {_facts(calculus.name)[relation] for relation in members(label)}
+    return sum(1 << place for place, own in enumerate(_facts("rcc8")) if own.intersection(calculus.truth) in allowed)
+
+
+def is_horn(label: int) -> bool:
+    """Whether the label never leaves a choice."""
+    return all(step is None or len(step[1]) == 1 for step in _steps(label))
+
+
+@cache
+def _steps(label: int) -> tuple[_Step | None, ...]:
+    """For each present relation, its step towards the label, or None if the label lies behind it."""
+    facts = _facts("rcc8")
     steps: list[_Step | None] = []
     for present in facts:
-        above = [own for own in within if own >= present]
+        above = [facts[relation] for relation in members(label) if facts[relation] >= present]
         least = [own for own in above if not any(other < own for other in above)]
         steps.append((facts.index(frozenset.intersection(*least)), tuple(map(facts.index, least))) if least else None)
     return tuple(steps)
 
 
 @cache
-def _facts(calculus: Topological) -> list[frozenset[object]]:
+def _facts(name: str) -> list[frozenset[Fact]]:
+    calculus = calculi.named(name)
+    assert isinstance(calculus, Topological)
     return [frozenset(fact for fact, held in calculus.truth.items() if held[place]) for place in range(calculus.size)]

@@ -1,4 +1,4 @@
-"""Networks of points or boxes that need no search. They include all convex and all ORD-Horn ones."""
+"""The presolve of networks with coordinates. It decides convex and ORD-Horn networks, and some loose ones."""
 
 from typing import Literal, TypeVar
 
@@ -8,6 +8,7 @@ from reductions.contract import Answer, Task
 from reductions.errors import WrongAnswer
 from reductions.qualitative.geometry import Coordinates, Geometric
 from reductions.qualitative.model import Pairs
+from reductions.qualitative.repair import repaired
 
 M = TypeVar("M")
 
@@ -26,6 +27,7 @@ def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Litera
     """Order the coordinates as the convex hulls of the labels demand, with no tie but those that a cycle forces.
 
     A label that this breaks is narrowed to the relations that have its forced ties, and its hull may then demand more.
+    If labels stay broken, a local search starts from that order.
     """
     labels = list(pairs.values())
     ends = np.array(list(pairs), int).reshape(-1, 2)
@@ -57,7 +59,7 @@ def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Litera
         changed = [place for place in broken if not calculus.primes.hull(labels[place]) >> found[place] & 1]
         if not changed:
             break
-    return "open"
+    return repaired(calculus, pairs, values) or "open"
 
 
 def placed(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates:

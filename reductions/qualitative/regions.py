@@ -1,21 +1,23 @@
 """The `regions` encoding of RCC5 and RCC8: a Boolean for each fact on each edge, and Horn rules between edges."""
 
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
+from reductions import chordal
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import Assignment, Builder, Ints
 from reductions.qualitative.cells import Cells, Regions
-from reductions.qualitative.graph import Graph, Paths, refuted, require_room, triangulated
-from reductions.qualitative.growth import grown
+from reductions.qualitative.graph import MAX_CLAUSES, Graph, Paths, refuted, require_room, triangulated
 from reductions.qualitative.model import Network, Pairs
 from reductions.qualitative.presolve import presolved
+from reductions.qualitative.splitting import settle_regions
 from reductions.qualitative.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
 
-MAX_LAZY_ROUNDS = 2000
-"""There can be exponentially many chains of rules. After this many rounds, the triangles are the safer way."""
+TRIANGLES_PER_ROUND = 3
+"""For each constraint: the triangles that may be loaded rather than go through one more lazy round."""
 
 Facts = dict[Fact, Ints]
 """For each fact, its literal on each edge."""
@@ -29,7 +31,7 @@ def decide(network: Network, task: Task, presolve: bool, lazy_rules: bool) -> An
     assert isinstance(network.calculus, Topological)
     many, pairs = task.want in ("count", "all"), network.pairs()
     if presolve:
-        settled = "unsat" if pairs is None else grown(network.calculus, len(network.nodes), pairs)
+        settled = "unsat" if pairs is None else settle_regions(network.calculus, len(network.nodes), pairs)
         if answer := presolved(settled, task):
             return answer
     if lazy_rules and not many and pairs and (answer := _decide_lazily(network, pairs, task)):
@@ -85,7 +87,10 @@ def rules_hold(ir: Builder, calculus: Topological, edges: Graph, facts: Facts) -
 
 
 def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions] | None:
-    """Solve on the constrained pairs alone, and add a chain of rules as a clause only once a solution breaks it."""
+    """Solve on the constrained pairs alone, and add a chain of rules as a clause only once a solution breaks it.
+
+    There can be exponentially many chains, so this gives way to the triangles once it has cost a fair share of them.
+    """
     calculus = network.calculus
     assert isinstance(calculus, Topological)
     with task.timed("encode"):
@@ -97,7 +102,7 @@ def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions
         session = task.open(ir.build(), incremental=True)
     except Refusal:
         return None  # The backend solves only once.
-    for _ in range(MAX_LAZY_ROUNDS):
+    for rounds in count(1):
         assignment = session.solve()
         if assignment is None:
             return Answer("unsat")
@@ -107,6 +112,9 @@ def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions
             return Answer("sat", [cells.regions])
         for clause in lessons:
             session.add_clause(clause)
+        affordable = min(rounds * len(pairs) * TRIANGLES_PER_ROUND, MAX_CLAUSES // (6 * len(calculus.rules)))
+        if rounds.bit_count() == 1 and chordal.complete(len(network.nodes), pairs, affordable):
+            break
     return None
 
 

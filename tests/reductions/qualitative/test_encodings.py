@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from reductions import registry
 from reductions.errors import WrongAnswer
-from reductions.qualitative import calculi, regions
+from reductions.qualitative import calculi, growth, regions
 from reductions.qualitative.check import check
 from reductions.qualitative.model import Constraint, Network, disguise, network, numbered, restrict, simplify
 from reductions.qualitative.presolve import settle
@@ -36,6 +36,11 @@ WAYS = dict.fromkeys(["allen", "point", "cardinal"], GEOMETRIC) | {
     "rcc8": REGIONS,
     ANCESTRY: [("support", {})],
 }
+
+
+def generated(family, seed, *parameters):
+    written = registry.FAMILIES[family].make(Seeded(seed), *parameters)
+    return next(registry.read(Source("a.csp", written.text.encode()), None, written.options))
 
 
 def statuses(instance, ways, backend="pysat"):
@@ -79,8 +84,7 @@ def test_blocks_are_consistent_when_each_axis_is(calculus):
 def test_encodings_agree_where_the_chordal_graph_is_not_complete(calculus, density):
     seen = set()
     for seed in range(12):
-        written = registry.FAMILIES["network-a"].make(Seeded(seed), calculus, 9, 3.5, density)
-        (instance,) = registry.read(Source("a.csp", written.text.encode()), None, written.options)
+        instance = generated("network-a", seed, calculus, 9, 3.5, density)
         (status,) = statuses(instance, [way for way in WAYS[calculus] if way[1] != COMPLETE])
         seen.add(status)
     assert seen == {"sat", "unsat"}
@@ -150,11 +154,49 @@ def test_a_long_chain_needs_no_recursion():
     assert solved(network([*chain, (4999, "m", 0)])).status == "unsat"
 
 
-def test_regions_fall_back_on_triangles(monkeypatch):
+@pytest.mark.parametrize("calculus", ["rcc5", "rcc8"])
+def test_the_three_ways_with_regions_agree_on_larger_networks(calculus, monkeypatch):
+    monkeypatch.setattr(regions, "TRIANGLES_PER_ROUND", 0)
+    seen = set()
+    for seed in range(12):
+        (status,) = statuses(
+            generated("network-a", seed, calculus, 14, 4.5 if calculus == "rcc8" else 3, 0.35), REGIONS[:3]
+        )
+        seen.add(status)
+    assert seen == {"sat", "unsat"}
+
+
+@pytest.mark.parametrize("calculus", ["rcc5", "rcc8"])
+def test_splitting_agrees_with_the_solver_on_hard_labels(calculus, monkeypatch):
+    monkeypatch.setattr(growth, "MAX_FAILURES", 1)
+    seen = set()
+    for seed in range(15):
+        hard = generated("network-h", seed, calculus, 12, 6, 0.3)
+        mixed = [*hard.constraints, *generated("network-a", seed, calculus, 12, seed % 3, 0.4).constraints]
+        instance = Network(hard.calculus, hard.nodes, mixed)
+        assert solved(instance).details == {"presolved": True}
+        (status,) = statuses(instance, [REGIONS[0], REGIONS[2]])
+        seen.add(status)
+    assert seen == {"sat", "unsat"}
+
+
+def test_the_horn_labels_of_rcc8_are_148():
+    assert sum(map(growth.is_horn, range(256))) == 148
+
+
+def test_regions_work_on_a_backend_that_solves_only_once():
     instance = network([(0, "ntpp", 1), (1, "tpp", 2), (2, "ec", 3), (3, "ec po", 0)], calculus="rcc8")
     assert solved(instance, backend="pysat:kissat", options={"presolve": False}).status == "unsat"
-    monkeypatch.setattr(regions, "MAX_LAZY_ROUNDS", 1)
-    assert solved(instance, options={"presolve": False}).status == "unsat"
+
+
+def test_local_search_settles_a_loose_network_and_leaves_an_unsat_one_to_the_solver():
+    loose = generated("network-planted", 0, "allen", 600, 6, 0.3)
+    result = solved(loose)
+    assert result.checked and result.details == {"presolved": True}
+    knot = [Constraint(*pair, ALLEN.label("m") | ALLEN.label("mi")) for pair in ((0, 1), (1, 2), (0, 2))]
+    small = generated("network-planted", 0, "allen", 60, 4, 0.3)
+    result = solved(Network(ALLEN, small.nodes, [*small.constraints, *knot]), explain=True)
+    assert (result.status, result.backend) == ("unsat", "z3") and result.core
 
 
 def test_a_users_calculus_warns_and_has_no_lattice():
