@@ -76,13 +76,18 @@ class BuiltIn(Calculus):
     def __init__(self, name: str, spellings: Mapping[str, str], converses: Sequence[int], identity: int) -> None:
         """`spellings` has the other names of each base relation."""
         super().__init__(name, list(spellings), converses, identity)
-        self._labels: dict[str, int] = {}
-        for place, (relation, others) in enumerate(spellings.items()):
-            for word in (relation.lower(), *others.split()):
-                self._labels[word] = self._labels.get(word, 0) | 1 << place
+        self._spellings = spellings
 
     def label(self, spelling: str) -> int | None:
         return self._labels.get(spelling.lower().replace("-", "").replace("_", ""))
+
+    @cached_property
+    def _labels(self) -> dict[str, int]:
+        labels: dict[str, int] = {}
+        for place, (relation, others) in enumerate(self._spellings.items()):
+            for word in (relation.lower(), *others.split()):
+                labels[word] = labels.get(word, 0) | 1 << place
+        return labels
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker uses its own copy, with all that it has already worked out."""
