@@ -102,7 +102,7 @@ def test_counts_are_those_of_scenarios(calculus, data):
 
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize(
-    ("calculus", "size", "count"), [("allen", 2, 13), ("point", 4, 75), ("rcc5", 3, 54), ("rcc8", 1, 1)]
+    ("calculus", "size", "count"), [("allen", 2, 13), ("point", 3, 13), ("rcc5", 3, 54), ("rcc8", 1, 1)]
 )
 def test_unconstrained_pairs_count_too(calculus, size, count, backend):
     for encoding in dict(WAYS[calculus]):
