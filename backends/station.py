@@ -1,10 +1,12 @@
 """The workers that one thread solves with: one, or one for each backend of the portfolio."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 from types import TracebackType
 
+from backends.files import source_at
 from backends.result import Result, failed
 from backends.runner import Lane, blank_for
 from backends.settings import Settings
@@ -12,6 +14,7 @@ from backends.solvers.registry import MAIN_BACKENDS, PORTFOLIO, versions
 from backends.workers import pool
 from backends.workers.worker import Stopped, Worker
 from reductions.contract import Instance
+from reductions.errors import InputError
 from reductions.lazy import Lazy
 from reductions.registry import reader_for
 from reductions.source import Source
@@ -84,6 +87,17 @@ class Station:
         if self._interrupted:
             self.interrupt()
         return self._lanes[:count]
+
+
+def results_of(path: str | os.PathLike[str], settings: Settings) -> Iterator[Result]:
+    """A result for each instance of a file or of standard input, from a station of its own."""
+    try:
+        source = source_at(path)
+    except InputError as error:
+        yield failed(Result(file=os.fspath(path)), error)
+        return
+    with Station() as station:
+        yield from station.results(source, settings)
 
 
 def ends_file(result: Result) -> bool:

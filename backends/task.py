@@ -58,6 +58,7 @@ class Run:
         self.backend: str | None = None
         self._settings = settings
         self._chosen = settings.chosen_backend()
+        self.backend_is_named = self._chosen is not None
         self._opened = opened
 
     def decide(self, instance: Instance, encoding: Encoding) -> Answer[object]:

@@ -95,6 +95,10 @@ class Task(Protocol):
     def want(self) -> Want:
         """`verdict` needs the status alone, `one` a model too."""
 
+    @property
+    def backend_is_named(self) -> bool:
+        """Whether the user asked for one backend, and so expects to see it at work."""
+
     def open(self, ir: IR, *, incremental: bool = False, prefer: str | None = None) -> Session:
         """Load an IR. Only an incremental session takes assumptions, new clauses or a second `solve`."""
 

@@ -8,9 +8,9 @@ from typing import Any
 from backends import runner
 from backends.files import refuse_to_overwrite, source_at, written_whole
 from backends.formats.registry import FORMATS
-from backends.result import Result, failed
+from backends.result import Result
 from backends.settings import Settings
-from backends.station import Station
+from backends.station import Station, results_of
 from backends.workers.pool import borrowed
 from reductions import registry
 from reductions.contract import Instance, Want
@@ -99,7 +99,7 @@ def solve_file(
         threads=threads,
         options=options,
     )
-    return _results(path, _with_files(settings, plot, proof))
+    return results_of(path, _with_files(settings, plot, proof))
 
 
 def export(
@@ -160,16 +160,6 @@ def _with_files(settings: Settings, plot: Path | None, proof: Path | None) -> Se
         prover(settings)
         settings = replace(settings, afterwards=(*settings.afterwards, Prove(os.fspath(proof))))
     return settings
-
-
-def _results(path: Path, settings: Settings) -> Iterator[Result]:
-    try:
-        source = source_at(path)
-    except InputError as error:
-        yield failed(Result(file=os.fspath(path)), error)
-        return
-    with Station() as station:
-        yield from station.results(source, settings)
 
 
 def _instances(source: Source, format: str | None, options: dict[str, Any]) -> list[Instance]:

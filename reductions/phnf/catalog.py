@@ -4,11 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import Lazy
+from reductions.lazy import Lazy, within
 
-
-def _at(target: str) -> Lazy:
-    return Lazy(f"reductions.phnf.{target}")
+_at = within("reductions.phnf")
 
 
 class _DecidingWith(Lazy):

@@ -6,8 +6,8 @@ from itertools import product
 from math import prod
 
 from reductions.errors import InputError, quoted
+from reductions.markup import Element
 from reductions.phnf.csp import Value
-from reductions.phnf.elements import Element
 
 MAX_VARIABLES = 2_000_000
 MAX_VALUES = 20_000_000

@@ -8,13 +8,13 @@ from itertools import repeat
 
 import numpy as np
 
+from reductions import markup
 from reductions.contract import Written
 from reductions.errors import InputError, quoted
 from reductions.ir import Ints
-from reductions.phnf import elements
+from reductions.markup import Element
 from reductions.phnf.csp import ANY, Csp, Table
 from reductions.phnf.declarations import INTERVAL, NAME, Declarations, Domain, interval
-from reductions.phnf.elements import Element
 from reductions.source import Source
 
 MAX_ENTRIES = 200_000_000
@@ -24,7 +24,7 @@ _PUNCTUATION = str.maketrans("(),", "   ")
 
 
 def read(source: Source) -> Iterator[Csp]:
-    for root in elements.parse(source.text()):
+    for root in markup.parse(source.text()):
         if root.tag != "instance" or root.attributes.get("format") != "XCSP3":
             raise InputError('is not XCSP3: it must start with <instance format="XCSP3" type="CSP">', root.line)
         if (kind := root.attributes.get("type", "CSP")) != "CSP":

@@ -1,20 +1,18 @@
 """What this package offers."""
 
 from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import Lazy
+from reductions.lazy import within
 
 CALCULUS = Option(
     "calculus", str, "allen", "allen, point, cardinal, rectangle, block3, block4, rcc5, rcc8, or a GQR .spec file"
 )
 _PRESOLVE = Option(
-    "presolve", bool, True, "endpoints, regions: decide an easy network without a backend", compared=(False,)
+    "presolve", bool, None, "decide an easy network without a backend (default: unless one is named)", compared=(True,)
 )
 _LAZY_RULES = Option("lazy_rules", bool, True, "regions: add a rule only once a solution breaks it", compared=(False,))
 _GRAPH = Option("graph", str, "chordal", "lattice, support: the graph to encode", choices=("chordal", "complete"))
 
-
-def _at(target: str) -> Lazy:
-    return Lazy(f"reductions.qualitative.{target}")
+_at = within("reductions.qualitative")
 
 
 def _encoding(name: str, summary: str, module: str, *options: Option, variant: str = "") -> Encoding:

@@ -8,7 +8,7 @@ from reductions.ir import Builder
 from reductions.qualitative.geometry import Coordinates, Geometric
 from reductions.qualitative.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network
-from reductions.qualitative.presolve import presolved, settle
+from reductions.qualitative.presolve import presolved, settle, wanted
 
 MAX_FOR_PYSAT = (12, 80)
 """Up to this many coordinates, on one axis and on several, PySAT is quicker than Z3."""
@@ -18,10 +18,10 @@ def objection(network: Network) -> str | None:
     return None if isinstance(network.calculus, Geometric) else f"{network.calculus.name} has no coordinates"
 
 
-def decide(network: Network, task: Task, presolve: bool) -> Answer[Coordinates]:
+def decide(network: Network, task: Task, presolve: bool | None) -> Answer[Coordinates]:
     assert isinstance(network.calculus, Geometric)
     many = task.want in ("count", "all")
-    if presolve:
+    if wanted(presolve, task):
         pairs = network.pairs()
         settled = "unsat" if pairs is None else settle(network.calculus, len(network.nodes), pairs)
         if answer := presolved(settled, task):

@@ -16,6 +16,10 @@ MAX_ROUNDS = 30
 """Each round takes linear time, and only a tie that forces another tie calls for a further one."""
 
 
+def wanted(presolve: bool | None, task: Task) -> bool:
+    return not task.backend_is_named if presolve is None else presolve
+
+
 def presolved(settled: M | Literal["unsat", "open"], task: Task) -> Answer[M] | None:
     """What a presolve found, if that answers the task."""
     if isinstance(settled, str):

@@ -12,7 +12,7 @@ from reductions.ir import Assignment, Builder, Ints
 from reductions.qualitative.cells import Cells, Regions
 from reductions.qualitative.graph import MAX_CLAUSES, Graph, Paths, refuted, require_room, triangulated
 from reductions.qualitative.model import Network, Pairs
-from reductions.qualitative.presolve import presolved
+from reductions.qualitative.presolve import presolved, wanted
 from reductions.qualitative.splitting import settle_regions
 from reductions.qualitative.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
 
@@ -27,10 +27,10 @@ def objection(network: Network) -> str | None:
     return None if isinstance(network.calculus, Topological) else f"{network.calculus.name} is not about regions"
 
 
-def decide(network: Network, task: Task, presolve: bool, lazy_rules: bool) -> Answer[Regions]:
+def decide(network: Network, task: Task, presolve: bool | None, lazy_rules: bool) -> Answer[Regions]:
     assert isinstance(network.calculus, Topological)
     many, pairs = task.want in ("count", "all"), network.pairs()
-    if presolve:
+    if wanted(presolve, task):
         settled = "unsat" if pairs is None else settle_regions(network.calculus, len(network.nodes), pairs)
         if answer := presolved(settled, task):
             return answer

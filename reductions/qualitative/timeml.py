@@ -1,8 +1,8 @@
 """The temporal links of a TimeML document, as an Allen network."""
 
 from collections.abc import Iterator
-from xml.parsers import expat
 
+from reductions import markup
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
 from reductions.qualitative.labels import Labels
@@ -31,32 +31,18 @@ _TARGETS = ("relatedtoeventinstance", "relatedtotime", "relatedtoevent")
 
 
 def read(source: Source) -> Iterator[Network]:
-    text = source.text()
-    content = text.lstrip()
-    document = _Document(text.count("\n", 0, len(text) - len(content)))
-    try:
-        document.parser.Parse(content, True)
-    except expat.ExpatError as error:
-        raise InputError(f"is not XML: {expat.ErrorString(error.code)}", document.line) from None
-    yield document.network()
+    for root in markup.parse(source.text(), doctype=True):
+        yield _Document(root).network()
 
 
 class _Document:
-    def __init__(self, skipped_lines: int) -> None:
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.StartElementHandler = self._start
-        self.parser.EndElementHandler = self._end
-        self.parser.CharacterDataHandler = self._characters
-        self.parser.EntityDeclHandler = self._entity
-        self._skipped_lines = skipped_lines
-        self._is_timeml = self._in_name = False
-        self._name: list[str] = []
+    def __init__(self, root: markup.Element) -> None:
+        self._is_timeml = False
+        self._name = ""
         self._links: list[tuple[dict[str, str], int]] = []
         self._instances: dict[str, list[str]] = {}
-
-    @property
-    def line(self) -> int:
-        return self.parser.CurrentLineNumber + self._skipped_lines
+        for element in root.descendants():
+            self._take(element)
 
     def network(self) -> Network:
         if not self._is_timeml and not self._links:
@@ -70,7 +56,7 @@ class _Document:
             label = labels.parse(RELATIONS[kind]) if kind in RELATIONS else labels.calculus.anything
             text = f"{one} {kind} {other}" + (f" ({link['lid']})" if link.get("lid") else "")
             constraints.append(Constraint(places[one], places[other], label, line, text))
-        return Network(labels.calculus, list(places), constraints, name="".join(self._name).strip() or None)
+        return Network(labels.calculus, list(places), constraints, name=self._name or None)
 
     def _node(self, link: dict[str, str], attributes: tuple[str, ...], line: int) -> str:
         """An event that has a single instance stands for it."""
@@ -81,22 +67,13 @@ class _Document:
             raise InputError(f"a TLINK needs exactly one {end}", line)
         return nodes.pop()
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2].upper()
-        values = {name.lower(): value.strip().removeprefix("#") for name, value in attributes.items()}
+    def _take(self, element: markup.Element) -> None:
+        tag = element.tag.rpartition(":")[2].upper()
+        values = {name.lower(): value.strip().removeprefix("#") for name, value in element.attributes.items()}
         self._is_timeml |= tag == "TIMEML"
-        self._in_name = tag in ("DOCID", "DOCNO") and not self._name
-        if tag == "TLINK":
-            self._links.append((values, self.line))
+        if tag in ("DOCID", "DOCNO"):
+            self._name = self._name or element.text.strip()
+        elif tag == "TLINK":
+            self._links.append((values, element.line))
         elif tag == "MAKEINSTANCE" and values.get("eventid") and values.get("eiid"):
             self._instances.setdefault(values["eventid"], []).append(values["eiid"])
-
-    def _end(self, tag: str) -> None:
-        self._in_name = False
-
-    def _characters(self, text: str) -> None:
-        if self._in_name:
-            self._name.append(text)
-
-    def _entity(self, *declaration: object) -> None:
-        raise InputError("declares an entity, which TimeML has no use for", self.line)

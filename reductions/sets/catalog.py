@@ -1,11 +1,9 @@
 """What this package offers."""
 
 from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import Lazy
+from reductions.lazy import within
 
-
-def _at(target: str) -> Lazy:
-    return Lazy(f"reductions.sets.{target}")
+_at = within("reductions.sets")
 
 
 CATALOG = Catalog(

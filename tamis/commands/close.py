@@ -2,13 +2,9 @@
 
 import argparse
 import json
-from collections.abc import Iterator
 
-from backends.files import source_at
-from backends.result import Result, failed
-from backends.settings import Settings
-from backends.station import Station
-from reductions.errors import InputError
+from backends.result import Result
+from backends.station import results_of
 from reductions.qualitative import csp, sparq
 from reductions.qualitative.catalog import CALCULUS
 from reductions.qualitative.model import Network, numbered, triples
@@ -30,17 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     given = flags.common(arguments)
     options = {"calculus": given.pop("calculus")} if "calculus" in given else {}
     settings = closing(minimal=arguments.minimal, backend=arguments.backend, options=options, **given)
-    return worst(_report(result, arguments) for path in arguments.files for result in _results(path, settings))
-
-
-def _results(path: str, settings: Settings) -> Iterator[Result]:
-    try:
-        source = source_at(path)
-    except InputError as error:
-        yield failed(Result(file=path), error)
-        return
-    with Station() as station:
-        yield from station.results(source, settings)
+    return worst(_report(result, arguments) for path in arguments.files for result in results_of(path, settings))
 
 
 def _report(result: Result, arguments: argparse.Namespace) -> int:

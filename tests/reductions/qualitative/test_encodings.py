@@ -20,12 +20,12 @@ ALLEN = calculi.named("allen")
 HORN = [label for label in range(1, ALLEN.anything) if ALLEN.is_horn(label)]
 COMPLETE = {"graph": "complete"}
 GEOMETRIC = [
-    ("endpoints", {}),
+    ("endpoints", {"presolve": True}),
     ("endpoints", {"presolve": False}),
     *((encoding, options) for encoding in ("lattice", "lattice-reduced", "support") for options in ({}, COMPLETE)),
 ]
 REGIONS = [
-    ("regions", {}),
+    ("regions", {"presolve": True}),
     ("regions", {"presolve": False}),
     ("regions", {"presolve": False, "lazy_rules": False}),
     ("support", {}),

@@ -85,7 +85,7 @@ def test_a_bad_network_spoils_only_itself():
         ("json", '{"nodes": ["a"], "edges": [\n["a", "b"]]}', 2, "'b' is not among"),
         ("json", '{"nodes": [["a", ["Point"]]], "edges": []}', 1, "may be a Point"),
         ("json", '{"algebra": "Left_Branching_Point_Algebra", "edges": []}', None, "not built in"),
-        ("tml", "\n<TimeML>\n<TLINK></TimeML>", 3, "is not XML"),
+        ("tml", "\n<TimeML>\n<TLINK></TimeML>", 3, "is not well-formed XML"),
         ("tml", "<html/>", None, "is not TimeML"),
         ("tml", '<!DOCTYPE a [<!ENTITY b "c">]><TimeML/>', 1, "declares an entity"),
         ("tml", tlink('timeID="a" relatedToTime="b" relType="SOON"'), 2, "unknown relType 'SOON'"),

@@ -21,6 +21,14 @@ class Element:
     def text(self) -> str:
         return "".join(self.pieces)
 
+    def descendants(self) -> Iterator["Element"]:
+        """Itself and all below it, in the order of the text."""
+        waiting = [self]
+        while waiting:
+            element = waiting.pop()
+            yield element
+            waiting += reversed(element.children)
+
     def leaf_text(self) -> str:
         """The text of an element that may hold nothing else."""
         self.holding()
@@ -51,8 +59,8 @@ class Element:
             raise InputError(f"<{self.tag}> holds stray text: {quoted(text)}", self.line)
 
 
-def parse(text: str) -> Iterator[Element]:
-    """The root, unless the text is blank."""
+def parse(text: str, *, doctype: bool = False) -> Iterator[Element]:
+    """The root, unless the text is blank. With `doctype`, one that declares no entity is let through."""
     body = text.lstrip()
     if not body:
         return
@@ -71,10 +79,15 @@ def parse(text: str) -> Iterator[Element]:
     def refuse_doctype(*_: object) -> None:
         raise InputError("a DOCTYPE is not accepted, since it can define entities", parser.CurrentLineNumber + skipped)
 
+    def refuse_entity(*_: object) -> None:
+        raise InputError("declares an entity, which is not accepted", parser.CurrentLineNumber + skipped)
+
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: stack.pop()
     parser.CharacterDataHandler = lambda piece: stack[-1].pieces.append(piece)
-    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.EntityDeclHandler = refuse_entity
+    if not doctype:
+        parser.StartDoctypeDeclHandler = refuse_doctype
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:
