@@ -29,7 +29,9 @@ class Lane:
         """Load the solver, and go to the instance at `index` of a file. Raises `Stopped`."""
         worker = self.worker
         # Memory that earlier instances left behind must not count against the next.
-        if settings.memory is not None and worker.megabytes() > max(150, settings.memory / 2):
+        if settings.memory is not None and worker.megabytes() > max(
+            min(150, 0.8 * settings.memory), settings.memory / 2
+        ):
             worker.close()
         if not worker.running:
             self._open = None

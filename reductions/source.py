@@ -99,7 +99,13 @@ def _decompressed(data: bytes) -> bytes:
             module = import_module(name)
             try:
                 with module.open(io.BytesIO(data)) as stream:
-                    return read_limited(stream)
+                    start = stream.read(MAX_BYTES // 8)
+                    if not stream.read(1):
+                        return bytes(start)
+                    # Measure the rest before holding it, so that a refusal costs little memory.
+                    _refuse_above_limit(stream.seek(MAX_BYTES + 1))
+                    stream.seek(len(start))
+                    return bytes(start + stream.read())
             except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
                 raise InputError(f"is a damaged {name} file: {error}") from None
     return data

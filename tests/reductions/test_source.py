@@ -23,6 +23,8 @@ def test_compression_is_undone_up_to_the_limit(module, monkeypatch):
     assert Source("x", packed).text() == TEXT * 1000
     with pytest.raises(InputError, match="damaged"):
         Source("x", packed[:-9]).text()
+    monkeypatch.setattr(source, "MAX_BYTES", len(TEXT.encode()) * 1000)
+    assert Source("x", packed).text() == TEXT * 1000
     monkeypatch.setattr(source, "MAX_BYTES", 5000)
     with pytest.raises(InputError, match="limit"):
         Source("x", packed).text()
