@@ -13,7 +13,7 @@ from benchmarks.measure import TAMIS, run, table
 
 
 def speedup(folder: Path, seed: int) -> None:
-    tamis.generate("cnf-random", folder / "hard", {"variables": 215, "ratio": 4.6}, seed=seed, count=24)
+    tamis.generate("cnf-random", folder / "hard", {"variables": 245, "ratio": 4.6}, seed=seed, count=24)
     seconds = [
         run([*TAMIS, "batch", folder / "hard", "-o", folder / f"jobs-{jobs}.jsonl", "--jobs", jobs]).seconds
         for jobs in (1, 2)
