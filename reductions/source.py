@@ -118,7 +118,9 @@ def _refuse_above_limit(size: int) -> None:
 
 def _as_legacy(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+    # The five bytes that the code page lacks stay apart too, or two names could become one.
+    legacy = error.object[error.start : error.end]
+    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in legacy), error.end
 
 
 codecs.register_error("tamis-legacy", _as_legacy)

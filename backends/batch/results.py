@@ -125,7 +125,7 @@ def _parsed(line: str) -> Record | None:
         isinstance(record, dict)
         and all(name in record and isinstance(record[name], kind) for name, kind in _SHAPE.items())
         and all(isinstance(record.get(name), kind | None) for name, kind in _OPTIONAL.items())
-        and all(isinstance(seconds, int | float) for seconds in record["seconds"].values())
+        and all(isinstance(seconds, int | float) and 0 <= seconds < 1e12 for seconds in record["seconds"].values())
     )
     return record if sound else None
 

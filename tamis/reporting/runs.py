@@ -104,6 +104,8 @@ def _run(record: Record) -> Run:
         seconds=round(float(sum(record["seconds"].values())), 6),
         variables=size.get("variables", ""),
         constraints=size.get("constraints", ""),
-        limit=asked["timeout"] if isinstance(asked.get("timeout"), int | float) else None,
+        limit=asked["timeout"]
+        if isinstance(asked.get("timeout"), int | float) and 0 < asked["timeout"] < 1e12
+        else None,
         **texts,
     )

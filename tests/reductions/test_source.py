@@ -33,3 +33,7 @@ def test_compression_is_undone_up_to_the_limit(module, monkeypatch):
 def test_binary_data_is_refused_with_its_line():
     with pytest.raises(InputError, match=r"line 2: .* not text"):
         Source("x", b"some text\nand \0 more").text()
+
+
+def test_different_legacy_bytes_stay_different():
+    assert len({Source("x", b"a%cb" % byte).text() for byte in range(128, 256)}) == 128
