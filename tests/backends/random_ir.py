@@ -33,7 +33,7 @@ def cases(draw, weights=(-1000, -7, -3, -2, -1, 0, 1, 1, 1, 2, 3, 5, 1001)):
         count, lowest = draw(st.integers(2, 4)), draw(st.integers(-3, 3))
         ranges = [(lowest, lowest + draw(st.sampled_from([count - 1, count - 1, 1])))] * count
     else:
-        spans = draw(st.lists(st.sampled_from([0, 1, 3, 19]), max_size=3).filter(lambda spans: spans.count(19) < 2))
+        spans = draw(st.lists(st.sampled_from([0, 1, 3, 35]), max_size=3).filter(lambda spans: spans.count(35) < 2))
         ranges = [(lowest := draw(st.integers(-5, 3)), lowest + span) for span in spans]
     integers = [ir.integer(*bounds) for bounds in ranges]
 
