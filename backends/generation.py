@@ -9,14 +9,13 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from backends import manifest
+from backends import manifest, runner
 from backends.files import made_folder, written_whole
 from backends.formats.registry import Format
 from backends.settings import Settings
 from backends.workers.pool import borrowed
 from reductions.catalog import Family, Option, keywords
 from reductions.contract import Written
-from reductions.lazy import Lazy
 from reductions.registry import named
 from reductions.seeded import Seeded
 from reductions.source import Source
@@ -98,19 +97,19 @@ def _export(generated: Generated, source: Source, settings: Settings, format: Fo
     name = f"{generated.stem}.{settings.encoding or 'default'}{format.suffix}"
     options = "".join(f" {option}={json.dumps(value)}" for option, value in sorted(settings.options.items()))
     header = f"{generated.header} encoding={settings.encoding or 'default'}{options.replace('--', '- -')}"
-    comment = format.comment.format(header) + "\n"
+    comment = (format.comment.format(header) + "\n").encode()
     digest = hashlib.sha256()
     with written_whole(os.path.join(os.path.dirname(source.path), name)) as stream, borrowed() as worker:
 
-        def emit(piece: str) -> None:
+        def emit(piece: bytes) -> None:
             nonlocal comment
             # The first line of an OPB or XML file has to stay the first.
-            cut = piece.index("\n") + 1 if comment and piece.startswith(("* #", "<?xml")) else 0
-            data = (piece[:cut] + comment + piece[cut:]).encode()
-            comment = ""
+            cut = piece.index(b"\n") + 1 if comment and piece.startswith((b"* #", b"<?xml")) else 0
+            data = piece[:cut] + comment + piece[cut:]
+            comment = b""
             digest.update(data)
             stream.write(data)
 
-        worker.call(Lazy("backends.exchange:export"), source, 0, settings, format, limits=settings.limits, listen=emit)
+        runner.export(worker, source, 0, settings, format, emit)
     how = {"to": format.name, "encoding": settings.encoding, "options": dict(settings.options)}
     return {"file": name, "sha256": digest.hexdigest(), **how}

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from backends.formats.registry import Format
 from backends.result import Result, unfinished
 from backends.settings import Settings
 from backends.workers.worker import Limits, Stopped, Worker
@@ -55,6 +56,24 @@ class Lane:
             return attempt(self.worker, settings, blank, _SOLVE, origin, blank, settings)
         self._index += 1
         return attempt(self.worker, settings, blank, _NEXT, blank, settings)
+
+
+def export(
+    worker: Worker,
+    origin: Instance | Source,
+    index: int | None,
+    settings: Settings,
+    format: Format,
+    write: Callable[[bytes], object],
+) -> None:
+    """Hand an instance's export to `write`, piece by piece."""
+    job = Lazy("backends.exchange:export"), origin, index, settings, format
+    worker.call(*job, limits=settings.limits, listen=lambda piece: write(piece.encode()))
+
+
+def ends_file(problem: str | None, cause: str | None) -> bool:
+    """Whether a result with these fields was stopped while reading, which leaves no way to the instances after it."""
+    return problem is None and cause in ("timeout", "memory", "crash")
 
 
 def blank_for(origin: Instance | Source, index: int) -> Result:

@@ -8,7 +8,7 @@ from types import TracebackType
 
 from backends.files import source_at
 from backends.result import Result, failed
-from backends.runner import Lane, blank_for
+from backends.runner import Lane, blank_for, ends_file
 from backends.settings import Settings
 from backends.solvers.registry import MAIN_BACKENDS, PORTFOLIO, versions
 from backends.workers import pool
@@ -78,7 +78,7 @@ class Station:
             if result is None:
                 return
             yield result
-            if ends_file(result):
+            if ends_file(result.problem, result.cause):
                 return
 
     def _first(self, count: int) -> list[Lane]:
@@ -98,8 +98,3 @@ def results_of(path: str | os.PathLike[str], settings: Settings) -> Iterator[Res
         return
     with Station() as station:
         yield from station.results(source, settings)
-
-
-def ends_file(result: Result) -> bool:
-    """Whether reading was stopped, which leaves no way to the instances after this one."""
-    return result.problem is None and result.cause in ("timeout", "memory", "crash")

@@ -79,8 +79,6 @@ class Run:
 
     def open(self, ir: "IR", *, incremental: bool = False, prefer: str | None = None) -> Session:
         backend = self._chosen or BACKENDS[prefer or automatic(ir)]
-        if incremental and not backend.incremental and not self._chosen:
-            backend = BACKENDS["pysat"]
         self.backend = backend.name
         self.size = {
             "variables": self.size["variables"] + ir.variables,

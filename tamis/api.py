@@ -120,8 +120,7 @@ def export(
     if not isinstance(instance, Instance):
         refuse_to_overwrite(output, instance)
     with written_whole(output) as stream, borrowed() as worker:
-        job = Lazy("backends.exchange:export"), _origin(instance), index, settings, target
-        worker.call(*job, limits=settings.limits, listen=lambda piece: stream.write(piece.encode()))
+        runner.export(worker, _origin(instance), index, settings, target, stream.write)
 
 
 def decode(

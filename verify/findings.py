@@ -6,13 +6,13 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from backends import runner
 from backends.files import made_folder, written_whole
 from backends.formats.registry import FORMATS
 from backends.settings import Settings
 from backends.workers.worker import Worker
 from reductions.contract import Instance, Written
 from reductions.errors import TamisError
-from reductions.lazy import Lazy
 from reductions.registry import OPTIONS, PROBLEMS
 from verify.panel import Contestant, Panel
 
@@ -55,8 +55,7 @@ def _export(worker: Worker, stem: str, instance: Instance, settings: Settings) -
     for format in FORMATS.values():
         try:
             with written_whole(stem + format.suffix) as stream:
-                job = Lazy("backends.exchange:export"), instance, None, settings, format
-                worker.call(*job, limits=settings.limits, listen=lambda piece: stream.write(piece.encode()))
+                runner.export(worker, instance, None, settings, format, stream.write)
         except TamisError:
             continue  # A format that cannot hold this IR takes nothing from the others.
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from backends.batch.results import Record
+from backends.runner import ends_file
 
 _IDENTITY = ("path", "encoding", "backend", "format", "options", "threads")
 
@@ -43,7 +44,7 @@ class Outcome(NamedTuple):
     def of(record: Record) -> "Outcome":
         cause = record.get("cause")
         limit = (record.get("run") or {}).get(cause) if cause in ("timeout", "memory") else None
-        unread = record.get("problem") is None and cause in ("timeout", "memory", "crash")
+        unread = ends_file(record.get("problem"), cause)
         stopper = limit if isinstance(limit, int | float) else math.inf
         return Outcome(record["status"], cause, bool(record.get("wrong")), unread, stopper)
 
