@@ -10,7 +10,7 @@ _at = within("reductions.phnf")
 
 
 class _DecidingWith(Lazy):
-    """The one procedure of this package, on the encoding that `target` names."""
+    """`solving.decide`, on the encoding that `target` names."""
 
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
         return _at("solving:decide")(Lazy(self.target), *arguments, **keywords)
@@ -45,7 +45,7 @@ _CNF = Problem(
     "cnf",
     "propositional formulas in conjunctive normal form",
     (
-        _encoding("direct", "the clauses as they are", "encodings:direct", labelled=True),
+        Encoding("direct", "the clauses as they are", _at("direct:encode"), _at("direct:decide"), (_CONSISTENCY,)),
         _encoding("phnf", "a binary CSP of local models, in pigeon-hole normal form", "encodings:phnf", _PHNF_OPTIONS),
         _encoding("dual", "a variable for each clause, over its assignments", "encodings:dual", objection=_TOO_LONG),
         _encoding("hidden", "dual, linked through the formula's variables", "encodings:hidden", objection=_TOO_LONG),

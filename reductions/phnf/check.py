@@ -1,6 +1,7 @@
-"""Whether a model satisfies a formula or a CSP. Nothing here is shared with the encodings."""
+"""Checks a model of a formula or a CSP, and a refutation by counting. Nothing here is shared with the encodings."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -18,6 +19,18 @@ def check_cnf(formula: Cnf, model: Ints) -> None:
     satisfied = formula.clauses.sums((model[np.abs(literals)] > 0) == (literals > 0)) > 0
     if not satisfied.all():
         raise WrongAnswer(f"clause {int(satisfied.argmin()) + 1} is false")
+
+
+def check_crowd(formula: Cnf, pigeons: Sequence[int], holes: Sequence[Sequence[int]]) -> None:
+    """That the clauses at these places need more true literals than the holes, with one at most each, can give."""
+    clauses = formula.clauses
+    needed = [literal for place in pigeons for literal in set(clauses[place].tolist())]
+    if len(holes) >= len(pigeons) or len(set(needed)) < len(needed) or set(needed).difference(*holes):
+        raise WrongAnswer("the clauses that were counted are not more pigeons than holes")
+    pairs = -clauses.selected(clauses.lengths == 2).values.reshape(-1, 2)
+    forbidden = set(zip(*np.sort(pairs[np.isin(pairs, needed).all(axis=1)]).T.tolist(), strict=True))
+    if not all(forbidden.issuperset(combinations(sorted(hole), 2)) for hole in holes):
+        raise WrongAnswer("a hole that was counted can have two true literals")
 
 
 def show_cnf(formula: Cnf, model: Ints) -> list[int]:

@@ -14,6 +14,8 @@ from reductions.ir.rows import bounds_of
 from reductions.seeded import Seeded
 
 MAX_VARIABLES = 50_000_000
+THRESHOLDS = {2: 1.0, 3: 4.26, 4: 9.93, 5: 21.12, 6: 43.37, 7: 87.79}
+"""By the length of a clause: the clauses for each variable at which large random formulas turn from sat to unsat."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,10 @@
-"""A formula as it stands, as the CSP of its pigeon-hole normal form, and in the five encodings of section 2."""
+"""A formula as the CSP of its pigeon-hole normal form, and in the five encodings of section 2."""
 
 from itertools import chain
 
 import numpy as np
 
-from reductions.errors import Refusal
-from reductions.ir import IR, Assignment, Ints, Rows
+from reductions.ir import IR, Ints, Rows
 from reductions.ir.rows import NO_ROWS, bounds_of
 from reductions.phnf.cnf import Cnf, model_of, proper_clauses, used_variables
 from reductions.phnf.conflicts import conflicts
@@ -16,18 +15,6 @@ from reductions.phnf.solving import Enumerable, from_network
 
 MAX_TABULATED_LENGTH = 16
 MAX_TABULATED_LITERALS = 50_000_000
-
-
-def direct(formula: Cnf, *, consistency: int | None = None) -> Enumerable[Ints]:
-    if consistency:
-        raise Refusal("--consistency compiles a binary CSP, so it needs an encoding such as --encoding phnf")
-    used = used_variables(formula.clauses)
-
-    def literals(assignment: Assignment) -> Ints:
-        return np.where(assignment.booleans[used], used, -used)
-
-    ir = IR(formula.variables, clauses=formula.clauses, clause_labels=np.arange(len(formula.clauses), dtype=np.int32))
-    return Enumerable(ir, lambda assignment: model_of(formula, literals(assignment)), identity=literals)
 
 
 def phnf(

@@ -5,14 +5,12 @@ from itertools import combinations
 from reductions.contract import Written
 from reductions.errors import UsageError
 from reductions.ir import Rows
-from reductions.phnf.cnf import Cnf
+from reductions.phnf.cnf import THRESHOLDS, Cnf
 from reductions.phnf.dimacs import write
 from reductions.seeded import Seeded
 
 MAX_LITERALS = 40_000_000
 """What still fits in a file that tamis reads."""
-THRESHOLDS = {2: 1.0, 3: 4.26, 4: 9.93, 5: 21.12, 6: 43.37, 7: 87.79}
-"""Clauses for each variable at which large random formulas turn from sat to unsat."""
 
 
 def random_ksat(seeded: Seeded, *, variables: int, k: int, clauses: int | None, ratio: float | None) -> Written:
