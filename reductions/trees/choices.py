@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from reductions.trees.exclusions import EQUAL, IS_FINITE, exclude, splits
-from reductions.trees.goals import Goal, Signed, negated
-from reductions.trees.patterns import SAME, Case, Cases, Frame, allowed, impose
+from reductions.trees.goals import Goal, Signed, free_names, negated
+from reductions.trees.patterns import SAME, Case, Cases, Frame, allowed
 from reductions.trees.projection import pattern_since
 from reductions.trees.store import Node, Store, resolved
 
 Values = Mapping[str, Node]
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Choice(ABC):
     dead_ends: int = field(default=0, kw_only=True)
     """How often it has failed, or led to nothing new. Such a choice is made early from then on."""
@@ -24,8 +24,12 @@ class Choice(ABC):
     def branches(self, store: Store) -> Iterator[list[Item]]:
         """Change the store in one way after another, and yield the further items that each way brings."""
 
+    @abstractmethod
+    def reads(self) -> Iterable[Node]:
+        """It constrains no variable but those under these nodes."""
 
-@dataclass(slots=True)
+
+@dataclass(slots=True, eq=False)
 class Either(Choice):
     """A disjunction in the formula, of conjunctions of goals."""
 
@@ -40,8 +44,11 @@ class Either(Choice):
                 yield items
             store.undo(mark)
 
+    def reads(self) -> Iterable[Node]:
+        return (self.values[name] for goals in self.alternatives for goal, _ in goals for name in free_names(goal))
 
-@dataclass(slots=True)
+
+@dataclass(slots=True, eq=False)
 class Among(Choice):
     """A disjunction that is solved."""
 
@@ -54,35 +61,11 @@ class Among(Choice):
             if store.settle(mark) and (case.exceptions is None or exclude(store, case.exceptions, frame)):
                 yield []
 
-
-@dataclass(slots=True)
-class Outside(Choice):
-    """The negation of a case with exceptions (rule 16): its pattern fails, or holds with one of the exceptions."""
-
-    shape: Cases
-    exceptions: Cases
-    frame: Frame
-
-    def branches(self, store: Store) -> Iterator[list[Item]]:
-        mark, frame = len(store.trail), dict(self.frame)
-        possible = impose(store, self.shape.listed[0].pattern, frame) and store.settle(mark)
-        store.undo(mark)
-        if not possible:
-            yield []
-            return
-        if exclude(store, self.shape, self.frame):
-            yield []
-        store.undo(mark)
-        impose(store, self.shape.listed[0].pattern, frame)
-        store.settle(mark)
-        shaped, excepted = len(store.trail), Among(self.exceptions, frame)
-        if next(excepted.branches(store), None) is not None:
-            store.undo(shaped)
-            yield [excepted]
-        store.undo(mark)
+    def reads(self) -> Iterable[Node]:
+        return self.cases.reads(self.frame)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Split(Choice):
     """A variable of a closed sort has one of its constructors. On the agenda, this only serves to propagate."""
 
@@ -94,14 +77,20 @@ class Split(Choice):
         else:
             yield []
 
+    def reads(self) -> Iterable[Node]:
+        return ()
 
-@dataclass(slots=True)
+
+@dataclass(slots=True, eq=False)
 class Unsolved:
     """A negated quantifier or a call, which must be solved before it can be used."""
 
     goal: Goal
     positive: bool
     values: Values
+
+    def reads(self) -> Iterable[Node]:
+        return (self.values[name] for name in free_names(self.goal))
 
 
 Item = Choice | Unsolved
@@ -111,7 +100,7 @@ def entered(store: Store, goal: Goal, values: Values) -> Values:
     """The values of the variables inside a quantifier or a call."""
     if goal.kind == "call":
         return {one.name: store.build(term, values) for one, term in zip(goal.parameters, goal.terms, strict=True)}
-    inner = {name: values[name] for name in goal.names}
+    inner = {name: values[name] for name in free_names(goal)}
     for term in goal.terms:
         inner[term.name] = store.variable(store.vocabulary.domain(term))
     return inner

@@ -53,6 +53,7 @@ def splits(store: Store, node: Node) -> Iterator[None]:
     mark = len(store.trail)
     node = resolved(node)
     for symbol in node.sort.constructors:
-        if store.unify(node, store.opened(symbol)) and store.settle(mark):
+        store.open(node, symbol)
+        if store.settle(mark):
             yield
         store.undo(mark)

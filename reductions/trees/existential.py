@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from reductions.recursion import Recursive, unwind
 from reductions.trees.formulas import Formula, Term, all_of, conjuncts, iff, subterms, variable
-from reductions.trees.goals import INLINED_SIZE, Goal, Normaliser, Signed
+from reductions.trees.goals import INLINED_SIZE, Goal, Normaliser, Signed, free_names
 from reductions.trees.query import Query
 from reductions.trees.rendering import new_names, rendered
 from reductions.trees.search import Solver
@@ -63,7 +63,7 @@ class Existential:
         if goal.kind == "&":
             polarity = max(polarity, NEGATIVE) if len(goal.parts) > 1 else polarity
         elif goal.kind == "exists" and polarity >= POSITIVE:
-            meanings = {name: meanings[name] for name in goal.names}
+            meanings = {name: meanings[name] for name in free_names(goal)}
             meanings |= {term.name: self._declare(variable(next(self._names), term.sort)) for term in goal.terms}
         elif goal.kind == "call" and not goal.family and goal.size <= INLINED_SIZE:
             pairs = zip(goal.parameters, goal.terms, strict=True)
@@ -79,8 +79,7 @@ class Existential:
             store.undo(mark)
 
     def _eliminated(self, goal: Goal, meanings: Meanings) -> Formula:
-        names = goal.names or [part.name for term in goal.terms for part in subterms(term) if part.name in meanings]
-        values = {name: self._store.build(meanings[name], self._nodes) for name in names}
+        values = {name: self._store.build(meanings[name], self._nodes) for name in free_names(goal)}
         cases = unwind(self._solver.solve((goal, True), values))
         free = {leaf: self._terms[leaf] for leaf in leaves(values.values())}
         return rendered(cases, free, (term.name for term in free.values()))

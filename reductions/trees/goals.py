@@ -8,7 +8,19 @@ from typing import Literal
 
 from reductions.recursion import Recursive, unwind
 from reductions.trees.definitions import Definitions, Member, member
-from reductions.trees.formulas import Formula, Term, all_of, equal, exists, forall, free_variables, implies, variable
+from reductions.trees.formulas import (
+    Formula,
+    Term,
+    all_of,
+    bottom_up,
+    equal,
+    exists,
+    forall,
+    free_variables,
+    implies,
+    subterms,
+    variable,
+)
 
 INLINED_SIZE = 10_000
 """An abbreviation with more atoms than this is never spelled out where it is called."""
@@ -21,14 +33,15 @@ class Goal:
     finite   its operand
     &                         any number
     <->                       two
-    exists   the variables    the body; `names` are the free variables
+    exists   the variables    the body
     call     the arguments    the body, whose `parameters` they stand for
     """
 
     kind: Literal["=", "finite", "&", "<->", "exists", "call"]
     terms: tuple[Term, ...] = ()
     parts: tuple[Signed, ...] = ()
-    names: tuple[str, ...] = ()
+    names: tuple[str, ...] | None = None
+    """What `free_names` gives, once that is known."""
     parameters: tuple[Term, ...] = ()
     basic: bool = True
     """Whether it is a conjunction of atoms under `exists`, which needs no search."""
@@ -37,6 +50,8 @@ class Goal:
     size: int = 1
     family: bool = False
     """Whether it calls a member of a family, however indirectly."""
+    calls: bool = False
+    """Whether it is or holds a tabled call of one of the user's abbreviations."""
 
     @property
     def tabled(self) -> bool:
@@ -50,6 +65,19 @@ Signed = tuple[Goal, bool]
 
 def negated(signed: Signed) -> Signed:
     return signed[0], not signed[1]
+
+
+def free_names(root: Goal) -> tuple[str, ...]:
+    """The names of a goal's free variables."""
+    if root.names is None:
+        names: list[str] = []
+        for goal in bottom_up(root, lambda goal: () if goal.terms else (part for part, _ in goal.parts)):
+            if goal.names is not None:
+                names += goal.names
+            else:
+                names += [part.name for term in goal.terms for part in subterms(term) if part.is_variable]
+        root.names = tuple(dict.fromkeys(names))
+    return root.names
 
 
 class Normaliser:
@@ -86,6 +114,7 @@ class Normaliser:
         goal.family |= call.index is not None
         if goal.family or goal.size > INLINED_SIZE:
             goal.basic = goal.flat = False
+        goal.calls = goal.tabled
         return goal
 
 
@@ -116,6 +145,7 @@ def _over(kind: Literal["&", "<->", "exists", "call"], terms: tuple[Term, ...], 
         goal.basic &= part.basic and positive
         goal.flat &= part.flat
         goal.family |= part.family
+        goal.calls |= part.calls
         goal.size = min(goal.size + part.size, INLINED_SIZE + 1)
     return goal
 

@@ -21,7 +21,8 @@ from reductions.trees.store import Node, Store, leaves, resolved
 
 GROUND, SAME, FINITE = -1, -2, -3
 Place = Node | int
-Pattern = tuple[tuple[Place, int, Any], ...]
+Step = tuple[Place, int, Any]
+Pattern = tuple[Step, ...]
 Frame = dict[Place, Node]
 
 
@@ -52,11 +53,12 @@ class Trie:
 class Cases:
     """A disjunction, which is indexed when first searched."""
 
-    __slots__ = ("_trie", "listed")
+    __slots__ = ("_inputs", "_trie", "listed")
 
     def __init__(self, listed: Iterable[Case]) -> None:
         self.listed = list(listed)
         self._trie: Trie | None = None
+        self._inputs: list[Place] | None = None
 
     @property
     def trie(self) -> Trie:
@@ -66,10 +68,30 @@ class Cases:
                 self._trie.add(case)
         return self._trie
 
+    def reads(self, frame: Frame) -> list[Node]:
+        """The nodes that the cases are about."""
+        if self._inputs is None:
+            self._inputs = inputs(self.listed)
+        return [_at(place, frame) for place in self._inputs]
+
+
+def inputs(cases: Iterable[Case]) -> list[Place]:
+    """The free variables of the cases, and the slots that they use without filling them."""
+    found: dict[Place, None] = {}
+    for pattern, exceptions in cases:
+        filled = {kind + n for _, kind, key in pattern if kind >= 0 for n in range(len(key.fields))}
+        used = [subject for subject, _, _ in pattern] + [key for _, kind, key in pattern if kind == SAME]
+        used += inputs(exceptions.listed) if exceptions else ()
+        found.update((place, None) for place in used if place not in filled)
+    return list(found)
+
 
 def impose(store: Store, pattern: Pattern, frame: Frame) -> bool:
     """Add a pattern's equations to the store. The caller settles it, or undoes."""
-    return all(_step(store, _at(subject, frame), kind, key, frame) for subject, kind, key in pattern)
+    for subject, kind, key in pattern:  # noqa: SIM110 (a generator costs more here)
+        if not _step(store, _at(subject, frame), kind, key, frame):
+            return False
+    return True
 
 
 def allowed(store: Store, root: Trie, frame: Frame) -> Iterator[Case]:
@@ -130,7 +152,7 @@ def _step(store: Store, node: Node, kind: int, key: Any, frame: Frame) -> bool:
         store.require_finite(node)
         return True
     if node.symbol is None:
-        store.unify(node, node := store.opened(key))
+        node = store.open(node, key)
     elif node.symbol is not key:
         return False
     for slot, arg in enumerate(node.args, kind):

@@ -9,12 +9,13 @@ from reductions.trees.choices import Among, Item
 from reductions.trees.exclusions import assume
 from reductions.trees.formulas import TRUE, Formula
 from reductions.trees.goals import Normaliser
+from reductions.trees.negation import Solved
 from reductions.trees.patterns import FINITE, Case, Cases, Frame
 from reductions.trees.projection import pattern_since
 from reductions.trees.query import Query, Witness
 from reductions.trees.redundancy import without_covered_exceptions, without_subsumed
 from reductions.trees.rendering import equations, in_order, rendered
-from reductions.trees.search import Solved, Solver
+from reductions.trees.search import Solver
 from reductions.trees.store import Store, leaves
 from reductions.trees.values import choose, refinements, satisfiable
 from reductions.trees.vocabulary import Vocabulary

@@ -31,7 +31,7 @@ class Node:
         self.args = args
         self.age = age
         self.size = 0
-        self.finite = False
+        self.finite = symbol is None and sort.inductive
         self.ref: Node | None = None
         self.watchers: dict[Watcher, None] | None = None
 
@@ -63,7 +63,8 @@ def leaves(roots: Iterable[Node]) -> Iterator[Node]:
             seen.add(node)
             if node.symbol is None:
                 yield node
-            stack += reversed(node.args)
+            else:
+                stack += node.args[::-1]
 
 
 class Store:
@@ -102,10 +103,13 @@ class Store:
         """A new variable; or, for a sort with one value, that value."""
         if sort.single:
             return self.simplest(sort)
-        node = Node(sort, None, (), self.clock)
-        node.finite = sort.inductive
         self.clock += 1
-        return node
+        return Node(sort, None, (), self.clock - 1)
+
+    def renew(self, node: Node) -> None:
+        """Make a variable the youngest, so that the innermost search takes it for one of its own quantified ones."""
+        node.age = self.clock
+        self.clock += 1
 
     def simplest(self, sort: Domain) -> Node:
         """A fixed value of the sort."""
@@ -130,9 +134,15 @@ class Store:
             node.size = min(size, _HUGE)
         return node
 
-    def opened(self, symbol: Symbol) -> Node:
-        """The symbol over new variables."""
-        return self.applied(symbol, tuple([self.variable(field) for field in symbol.fields]))
+    def open(self, node: Node, symbol: Symbol) -> Node:
+        """Bind an unbound variable to the symbol over new variables, and give that."""
+        args = []
+        for sort in symbol.fields:
+            args.append(self.simplest(sort) if sort.single else Node(sort, None, (), self.clock))
+            self.clock += 1
+        node.ref = value = Node(symbol.sort, symbol, tuple(args)) if args else self.applied(symbol, ())
+        self.trail.append((BOUND, node))
+        return value
 
     def build(self, term: Term, values: Mapping[str, Node]) -> Node:
         if term.is_variable:
@@ -160,15 +170,20 @@ class Store:
         while stack:
             node, leaving = stack.pop()
             if leaving:
-                assert node.symbol is not None
-                args = tuple([form for arg in node.args if (form := known[resolved(arg)]) is not None])
-                if len(args) == len(node.args):
-                    known[node] = self.applied(node.symbol, args)
+                args = []
+                for arg in node.args:
+                    if (form := known[resolved(arg)]) is None:
+                        break
+                    args.append(form)
+                else:
+                    assert node.symbol is not None
+                    known[node] = self.applied(node.symbol, tuple(args))
             elif node not in known:
                 known[node] = node if node.size else None
                 if node.symbol is not None and not node.size:
                     stack.append((node, True))
-                    stack += [(resolved(arg), False) for arg in node.args]
+                    for arg in node.args:
+                        stack.append((resolved(arg), False))
         return known[root]
 
     def unify(self, left: Node, right: Node) -> bool:
@@ -238,10 +253,19 @@ class Store:
 
     def settle(self, mark: int) -> bool:
         """Whether the store is consistent after the changes since the mark, its negated parts included."""
-        if not self.acyclic(mark):
-            return False
         woken: dict[Watcher, None] = {}
+        finite = False
         for kind, node in self.trail[mark:]:
+            finite |= node.finite
             if node.watchers and kind != WATCHED:
                 woken.update(node.watchers)
-        return not any(watcher.violated(self) for watcher in woken)
+        if finite:
+            flagged = len(self.trail)
+            if not self.acyclic(mark):
+                return False
+            for _, node in self.trail[flagged:]:
+                woken.update(node.watchers or ())
+        for watcher in woken:  # noqa: SIM110 (a generator costs more here)
+            if watcher.violated(self):
+                return False
+        return True
