@@ -99,7 +99,7 @@ def _squared_norm(row: tuple[tuple[int, int], ...], columns: Mapping[int, Column
 
 
 def ceilings(formula: Formula, known: Mapping[int, bool]) -> list[float]:
-    """Upper bounds, from the facts, on the size of each term and the value of each `card`."""
+    """Upper bounds, from the facts, on the size of each term and the value of each `card` and integer."""
     ceiling = [inf] * len(formula.nodes)
 
     def lower(place: int, limit: float) -> None:
@@ -120,13 +120,29 @@ def ceilings(formula: Formula, known: Mapping[int, bool]) -> list[float]:
                 lower(node.operands[1], inner[0] if node.kind == "=" else inf)
             elif node.kind in COMPARISONS and place in known:
                 for weights, bound in _inequalities(node, known[place]):
-                    room = bound - sum(weight * top for weight, top in zip(weights, inner, strict=True) if weight < 0)
-                    for weight, operand in zip(weights, node.operands, strict=True):
-                        if weight > 0 and room < inf:
-                            lower(operand, max(0, room // weight))
+                    for operand, limit in _limits(
+                        formula, dict(zip(node.operands, weights, strict=True)), bound, ceiling
+                    ):
+                        lower(operand, limit)
         if ceiling == before:
             break
     return ceiling
+
+
+def _limits(
+    formula: Formula, weights: Mapping[int, int], bound: int, ceiling: Sequence[float]
+) -> list[tuple[int, float]]:
+    """The upper bounds that `Σ weights ≤ bound` gives.
+
+    A term with a positive weight has one if the other such terms are sizes. An integer could be negative, and so make
+    room for any value.
+    """
+    room = bound - sum(weight * ceiling[operand] for operand, weight in weights.items() if weight < 0)
+    adding = [operand for operand, weight in weights.items() if weight > 0]
+    integers = [operand for operand in adding if formula.nodes[operand].kind == "integer"]
+    if room == inf or len(integers) > 1:
+        return []
+    return [(operand, max(0, room // weights[operand])) for operand in integers or adding]
 
 
 def _inequalities(node: Node, truth: bool) -> list[tuple[list[int], int]]:

@@ -79,6 +79,21 @@ def test_integers_range_over_all_integers(backend):
     assert solved(table.formula([*base, table.compare([(1, size)], "=", 7)]), backend=backend).status == "unsat"
 
 
+@pytest.mark.parametrize("through_another", [False, True])
+def test_a_negative_integer_makes_room_for_a_large_set(through_another):
+    table = Table()
+    part, whole, m, n = table.variable("X"), table.variable("Y"), table.integer("m"), table.integer("n")
+    size = table.card(whole)
+    conjuncts = [table.relation("subset", part, whole), table.negation(table.relation("=", part, whole))]
+    conjuncts += [
+        table.compare([(1, size)], ">=", 8),
+        table.compare([(1, m if through_another else size), (1, n)], "<=", 3),
+    ]
+    conjuncts += [table.compare([(1, size), (-1, m)], "<=", 0)] * through_another
+    result = solved(table.formula(conjuncts))
+    assert result.status == "sat" and int(result.model["n"]) <= -5
+
+
 @pytest.mark.parametrize("encoding", ["regions", "ilp"])
 def test_booleans_are_counted(encoding):
     table = Table()
