@@ -3,8 +3,9 @@
 from math import inf
 
 from reductions.errors import WrongAnswer, quoted
-from reductions.trees.evaluator import Tree, actual, forbidden_cycle, graph, reachable, truth
+from reductions.trees.evaluator import is_refuted, truth
 from reductions.trees.formulas import pieces, subterms
+from reductions.trees.graphs import Tree, actual, forbidden_cycle, graph, reachable
 from reductions.trees.query import Query, Witness
 
 STEPS = 20_000
@@ -12,16 +13,19 @@ STEPS_PER_SYMBOL = 10
 
 
 def check(query: Query, witness: Witness) -> None:
-    trees = checked_trees(query, witness)
+    trees = _checked_trees(query, witness)
     size = sum(1 for body in query.bodies for _ in pieces(body))
-    verdict = truth(query, query.formula, trees, STEPS + STEPS_PER_SYMBOL * size)
-    if verdict is False:
+    steps = STEPS + STEPS_PER_SYMBOL * size
+    if witness.evidence is None:
+        if not truth(query, query.formula, trees, steps):
+            raise WrongAnswer("the formula is not found true for these trees")
+    elif is_refuted(query, trees, steps):
         raise WrongAnswer("the formula is false for these trees")
-    if not (verdict if witness.evidence is None else truth(query, witness.evidence, trees, inf)):
+    elif not truth(query, witness.evidence, trees, inf):
         raise WrongAnswer("the solved form does not hold for these trees")
 
 
-def checked_trees(query: Query, witness: Witness) -> dict[str, Tree]:
+def _checked_trees(query: Query, witness: Witness) -> dict[str, Tree]:
     """The witness as a graph, if it gives every variable one tree that the theory has."""
     used = [term.name for value in witness.values.values() for term in subterms(value) if term.is_variable]
     for name in (*query.variables, *used):

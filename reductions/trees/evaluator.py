@@ -9,28 +9,30 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from math import inf
 from typing import Any, NamedTuple
 
 from reductions.recursion import Recursive, unwind
 from reductions.trees.definitions import member
-from reductions.trees.formulas import Formula, Term, bottom_up, free_variables, subterms
+from reductions.trees.formulas import Formula, free_variables
+from reductions.trees.graphs import Tree, actual, copied, forbidden_cycle, graph, on_cycle, planted, reachable
 from reductions.trees.query import Query
 
-GUESSES = 12
-SPLIT_DEPTH = 4
+__all__ = ["Tree", "actual", "graph", "is_refuted", "planted", "reachable", "truth"]
 
 
-class Tree:
-    """A node of a graph, or an unknown, which has no `name` and may be given a `value`."""
+class Guessing(NamedTuple):
+    depth: int
+    """Down to here, an unknown of an infinite closed sort is given each constructor in turn."""
+    nearby: int
+    """How many of the trees in sight are tried for any other unknown."""
+    most: float = inf
+    """How many values are tried in all."""
 
-    __slots__ = ("children", "depth", "name", "sort", "value")
 
-    def __init__(self, name: str | None, children: Sequence[Tree] = (), sort: str | None = None, depth: int = 0):
-        self.name = name
-        self.children = children
-        self.sort = sort
-        self.depth = depth
-        self.value: Tree | None = None
+THOROUGH = Guessing(4, 12)
+WIDENING = (Guessing(1, 2, 100), Guessing(2, 3, 100), Guessing(4, 12, 100))
+"""Most counterexamples are small, and a wide search is apt to spend its steps in one corner."""
 
 
 class Claim(NamedTuple):
@@ -38,109 +40,91 @@ class Claim(NamedTuple):
     positive: bool
     scope: Mapping[str, Tree]
     k: int
+    """The index of the family in whose definition the formula stands."""
+    wanted: bool | None = None
+    """The only truth value of the claim that is of use, if one is. In place of the other, None will do."""
+
+    def signed(self, positive: bool) -> Claim:
+        """The claim that the formula is true, or that it is false."""
+        if positive == self.positive:
+            return self
+        return self._replace(positive=positive, wanted=None if self.wanted is None else not self.wanted)
 
 
 class _OutOfSteps(Exception):
     pass
 
 
-def actual(tree: Tree) -> Tree:
-    while tree.value is not None:
-        tree = tree.value
-    return tree
-
-
-def reachable(roots: Iterable[Tree]) -> list[Tree]:
-    """Children first, except along a cycle."""
-    return list(bottom_up(Tree("", list(roots)), lambda tree: map(actual, tree.children)))[:-1]
-
-
-def on_cycle(roots: Iterable[Tree]) -> list[Tree]:
-    """Some node of each cycle."""
-    places = {tree: place for place, tree in enumerate(reachable(roots))}
-    return [tree for tree, place in places.items() if any(places[actual(one)] >= place for one in tree.children)]
-
-
-def planted(term: Term, scope: Mapping[str, Tree]) -> Tree:
-    trees: dict[Term, Tree] = {}
-    for part in subterms(term) if term.arguments else (term,):
-        trees[part] = (
-            scope[part.name] if part.is_variable else Tree(part.name, [trees[a] for a in part.arguments], part.sort)
-        )
-    return trees[term]
-
-
-def graph(values: Mapping[str, Term]) -> dict[str, Tree]:
-    """The trees that equations with one solution define."""
-    trees = {name: Tree(None) for name in values}
-    for name, term in values.items():
-        if (tree := actual(planted(term, trees))) is not trees[name]:
-            trees[name].value = tree
-    return {name: actual(tree) for name, tree in trees.items()}
-
-
 def truth(query: Query, formula: Formula, trees: Mapping[str, Tree], steps: float) -> bool | None:
     """None if the formula needs a guess that fails, or more than that many steps."""
-    evaluation = _Evaluation(query, steps, trees)
-    try:
-        return unwind(evaluation.holds(Claim(formula, True, trees, 0)))
-    except _OutOfSteps:
-        return None
-    finally:
-        evaluation.unbind(0)
+    return _Evaluation(query, trees, steps, THOROUGH).run(formula, None)
 
 
-def forbidden_cycle(query: Query, roots: Iterable[Tree]) -> bool:
-    """Whether a tree is infinite where the theory wants it finite."""
-    if query.signature is None:
-        return query.finite and bool(on_cycle(roots))
-    return any(query.signature.sorts[str(tree.sort)].kind == "datatype" for tree in on_cycle(roots))
+def is_refuted(query: Query, trees: Mapping[str, Tree], steps: float) -> bool:
+    """Whether the query is found false. No step goes to what could only show that it is true."""
+    for guessing in WIDENING:
+        evaluation = _Evaluation(query, trees, steps, guessing)
+        verdict = evaluation.run(query.formula, False)
+        if verdict is not None or not evaluation.guessed:
+            break
+        steps = evaluation.steps
+    return verdict is False
 
 
 class _Evaluation:
-    def __init__(self, query: Query, steps: float, given: Mapping[str, Tree]) -> None:
+    def __init__(self, query: Query, given: Mapping[str, Tree], steps: float, guessing: Guessing) -> None:
         self._query = query
         self._given = given
-        self._shared: dict[tuple[Formula, bool], bool | None] = {}
-        self._steps = steps
+        self._shared: dict[tuple[Formula, bool, bool | None], bool | None] = {}
+        self._guessing = guessing
+        self.steps = steps
+        self.guessed = 0
         self._bound: list[Tree] = []
         self._calls: dict[tuple[Any, ...], bool | None] = {}
 
-    def unbind(self, count: int) -> None:
+    def run(self, formula: Formula, wanted: bool | None) -> bool | None:
+        try:
+            return unwind(self._holds(Claim(formula, True, self._given, 0, wanted)))
+        except _OutOfSteps:
+            return None
+        finally:
+            self._unbind(0)
+
+    def _unbind(self, count: int) -> None:
         while len(self._bound) > count:
             self._bound.pop().value = None
 
-    def holds(self, claim: Claim) -> Recursive[bool | None]:
+    def _holds(self, claim: Claim) -> Recursive[bool | None]:
         """The truth of a claim whose free variables are all known."""
-        formula, positive, scope, k = claim
+        formula, positive, scope, k, wanted = claim
         kind = formula.kind
         self._spend(1)
         result: bool | None
         if kind == "=":
             mark = len(self._bound)
             result = self._unify(*(planted(term, scope) for term in formula.terms))
-            self.unbind(mark)
+            self._unbind(mark)
         elif kind == "finite":
             result = not on_cycle([planted(formula.terms[0], scope)])
         elif kind == "call":
-            inner = self._body(claim)._replace(positive=True)
-            key = (member(formula, k), *map(self._key, inner.scope.values()))
+            inner = self._body(claim).signed(True)
+            key = (member(formula, k), inner.wanted, *map(self._key, inner.scope.values()))
             if key not in self._calls:
-                self._calls[key] = yield self.holds(inner)
+                self._calls[key] = yield self._holds(inner)
             result = self._calls[key]
         elif kind in ("exists", "forall"):
-            found = yield self._solutions([Claim(formula, kind == "exists", scope, k)], [], 1)
+            found = yield self._solutions(claim.signed(kind == "exists"), [], 1)
             result = None if found is None else bool(found) == (kind == "exists")
         elif kind in ("exists!", "exists?"):
-            inner = self._body(claim)._replace(positive=True)
-            found = yield self._solutions([inner], [inner.scope[term.name] for term in formula.terms], 2)
+            inner = self._body(claim)._replace(positive=True, wanted=None)
+            found = yield self._solutions(inner, [inner.scope[term.name] for term in formula.terms], 2)
             result = None if found is None else found == 1 or (found == 0 and kind == "exists?")
         elif scope is not self._given:
             return (yield from self._connective(claim))
         else:
-            if (formula, positive) not in self._shared:
-                self._shared[formula, positive] = yield from self._connective(claim)
-            return self._shared[formula, positive]
+            if (formula, positive, wanted) not in self._shared:
+                self._shared[formula, positive, wanted] = yield from self._connective(claim)
+            return self._shared[formula, positive, wanted]
         return None if result is None else result == positive
 
     def _connective(self, claim: Claim) -> Recursive[bool | None]:
@@ -148,22 +132,22 @@ class _Evaluation:
         for alternative in _alternatives(claim):
             together: bool | None = True
             for part in alternative:
-                value = yield self.holds(part)
+                value = yield self._holds(part)
                 together = together and value if value is not False else False
-                if value is False:
+                if value is False or (value is None and claim.wanted):
                     break
-            if together:
-                return True
+            if together or (together is None and claim.wanted is False):
+                return together
             overall = None if together is None else overall
         return overall
 
-    def _solutions(self, claims: list[Claim], counted: Sequence[Tree], enough: int) -> Recursive[int | None]:
-        """How many different values the claims allow to the `counted` unknowns, up to `enough`."""
+    def _solutions(self, claim: Claim, counted: Sequence[Tree], enough: int) -> Recursive[int | None]:
+        """How many different values the claim allows to the `counted` unknowns, up to `enough`."""
         start, sure = len(self._bound), True
         seen: list[Tree] = []
-        stack: list[tuple[int, Iterator[list[Claim]]]] = [(start, iter([claims]))]
-        while stack and len(seen) < enough:
-            self.unbind(stack[-1][0])
+        stack: list[tuple[int, Iterator[list[Claim]]]] = [(start, iter([[claim]]))]
+        while stack and len(seen) < enough and (sure or claim.wanted is not False):
+            self._unbind(stack[-1][0])
             todo = next(stack[-1][1], None)
             if todo is None:
                 stack.pop()
@@ -172,19 +156,20 @@ class _Evaluation:
             if outcome is None:
                 continue
             choices, waiting, doubtful = outcome
-            unknown = None if choices else self._unknown(chain(counted, *map(_free, waiting)))
-            if choices:
+            if doubtful and claim.wanted:
+                sure = False
+            elif choices:
                 rest = choices[1:] + waiting + doubtful
                 stack.append((len(self._bound), map(rest.__add__, _alternatives(choices[0]))))
-            elif unknown is not None:
-                values, complete = self._guesses(unknown, [*claims, *waiting])
+            elif unknown := self._unknown(chain(counted, *map(_free, waiting))):
+                values, complete = self._guesses(unknown, [claim, *waiting])
                 sure &= complete
                 stack.append((len(self._bound), self._trying(unknown, values, waiting + doubtful)))
             elif doubtful:
                 sure = False
             elif not any(self._equal(other, Tree("", counted)) for other in seen):
-                seen.append(_copied(Tree("", counted)))
-        self.unbind(start)
+                seen.append(copied(Tree("", counted)))
+        self._unbind(start)
         return len(seen) if sure or len(seen) == enough else None
 
     def _reduce(self, todo: list[Claim], start: int) -> Recursive[tuple[list[Claim], list[Claim], list[Claim]] | None]:
@@ -193,7 +178,7 @@ class _Evaluation:
         todo = todo[::-1]
         while todo:
             claim = todo.pop()
-            formula, positive, scope, _ = claim
+            formula, positive, scope, _, _ = claim
             self._spend(1)
             if formula.kind == "=" and positive:
                 if not self._unify(*(planted(term, scope) for term in formula.terms)):
@@ -208,7 +193,7 @@ class _Evaluation:
             return None
         for claim in later:
             if self._unknown(_free(claim)) is None:
-                value = yield self.holds(claim)
+                value = yield self._holds(claim)
                 if value is False:
                     return None
                 doubtful += [claim] * (value is None)
@@ -224,13 +209,14 @@ class _Evaluation:
         return choices, waiting, doubtful
 
     def _body(self, claim: Claim) -> Claim:
-        formula, positive, scope, k = claim
+        formula, positive, scope, k, wanted = claim
         if formula.kind == "call":
             definition, k = self._query.definitions.lookup(member(formula, k))
             pairs = zip(definition.parameters, formula.terms, strict=True)
-            return Claim(definition.body, positive, {one.name: planted(term, scope) for one, term in pairs}, k)
+            return Claim(definition.body, positive, {one.name: planted(term, scope) for one, term in pairs}, k, wanted)
         inner = {name: scope[name] for name in free_variables(formula)}
-        return Claim(formula.parts[0], positive, inner | {t.name: Tree(None, (), t.sort) for t in formula.terms}, k)
+        inner |= {term.name: Tree(None, (), term.sort) for term in formula.terms}
+        return Claim(formula.parts[0], positive, inner, k, wanted)
 
     def _guesses(self, unknown: Tree, claims: list[Claim]) -> tuple[list[Tree], bool]:
         """Values to try, and whether they leave out none."""
@@ -240,21 +226,26 @@ class _Evaluation:
             for name, tree in only.items():
                 tree.children = [only[field] for field in signature.sorts[name].fields]
             return [only[sort]], True
-        if signature and (constructors := signature.sorts[str(sort)].constructors) and unknown.depth < SPLIT_DEPTH:
+        constructors = signature.sorts[str(sort)].constructors if signature else {}
+        if signature and constructors and (unknown.depth < self._guessing.depth or sort in signature.finite):
             depth = unknown.depth + 1
             return [Tree(c, [Tree(None, (), one, depth) for one in fs], sort) for c, fs in constructors.items()], True
-        guesses = []
-        if not signature or signature.sorts[str(sort)].kind == "open":
-            guesses.append(Tree(f" {self._steps} {len(self._bound)} {id(unknown)}", (), sort))
+        guesses = [Tree(name, (), sort) for name, fields in constructors.items() if not fields]
+        if not constructors:
+            guesses.append(Tree(f" {self.steps} {len(self._bound)} {id(unknown)}", (), sort))
         if not signature and not self._query.finite:
             guesses.append(Tree(guesses[0].name, [unknown]))
         around = reachable(tree for claim in claims for tree in claim.scope.values())
         self._spend(len(around) // 8)
-        guesses += islice((tree for tree in reversed(around) if tree.name is not None and tree.sort == sort), GUESSES)
+        nearby = (tree for tree in reversed(around) if tree.name is not None and tree.sort == sort)
+        guesses += islice(nearby, self._guessing.nearby)
         return guesses, False
 
     def _trying(self, unknown: Tree, values: list[Tree], claims: list[Claim]) -> Iterator[list[Claim]]:
         for value in values:
+            self.guessed += 1
+            if self.guessed > self._guessing.most:
+                raise _OutOfSteps
             self._unify(unknown, value)
             yield claims
 
@@ -291,7 +282,7 @@ class _Evaluation:
     def _equal(self, left: Tree, right: Tree) -> bool:
         mark = len(self._bound)
         same = self._unify(left, right) and len(self._bound) == mark
-        self.unbind(mark)
+        self._unbind(mark)
         return same
 
     def _key(self, root: Tree) -> tuple[Any, ...]:
@@ -302,8 +293,8 @@ class _Evaluation:
         return tuple((tree.name, *(places[actual(child)] for child in tree.children)) for tree in trees)
 
     def _spend(self, steps: int) -> None:
-        self._steps -= steps
-        if self._steps < 0:
+        self.steps -= steps
+        if self.steps < 0:
             raise _OutOfSteps
 
 
@@ -312,8 +303,8 @@ _CONNECTIVES = ("~", "&", "|", "->", "<->")
 
 def _alternatives(claim: Claim) -> list[list[Claim]]:
     """A claim about a connective, as a disjunction of conjunctions of claims about its operands."""
-    formula, positive, scope, k = claim
-    yes, no = ([Claim(part, sign, scope, k) for part in formula.parts] for sign in (True, False))
+    formula, positive, scope, k, wanted = claim
+    yes, no = ([Claim(part, sign, scope, k, wanted) for part in formula.parts] for sign in (True, False))
     match formula.kind:
         case "~":
             return [no if positive else yes]
@@ -328,11 +319,3 @@ def _alternatives(claim: Claim) -> list[list[Claim]]:
 
 def _free(claim: Claim) -> list[Tree]:
     return [claim.scope[name] for name in free_variables(claim.formula)]
-
-
-def _copied(root: Tree) -> Tree:
-    """The tree as it is now, safe from `unbind`."""
-    copies = {tree: Tree(tree.name, (), tree.sort) for tree in reachable([root])}
-    for tree, copy in copies.items():
-        copy.children = [copies[actual(child)] for child in tree.children]
-    return copies[root]

@@ -9,7 +9,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from backends.result import Result
 from reductions.errors import Refusal
-from reductions.trees.evaluator import Tree, actual, graph, reachable
+from reductions.trees.graphs import Tree, actual, graph, reachable
 from reductions.trees.query import Query, Witness
 
 MAX_NODES = 150

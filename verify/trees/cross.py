@@ -11,8 +11,9 @@ from typing import Literal
 from reductions.errors import Refusal
 from reductions.seeded import Seeded
 from reductions.source import Source
-from reductions.trees.evaluator import Tree, actual, forbidden_cycle, graph, reachable, truth
+from reductions.trees.evaluator import truth
 from reductions.trees.formulas import TRUE, Formula, iff
+from reductions.trees.graphs import Tree, actual, forbidden_cycle, graph, reachable
 from reductions.trees.query import Query
 from reductions.trees.reader import read
 from reductions.trees.rewrite import find_witness, solved_form

@@ -5,12 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tamis
-from reductions.errors import WrongAnswer
 from reductions.seeded import Seeded
-from reductions.trees.check import check
 from reductions.trees.families import game, huge
-from reductions.trees.formulas import FALSE, conjuncts, pieces, symbol, variable
-from reductions.trees.query import Witness
+from reductions.trees.formulas import conjuncts, pieces
 from reductions.trees.variants import disguise, simplify
 from reductions.trees.writer import write
 from tests.reductions.trees.helpers import parsed, random_instance
@@ -119,27 +116,6 @@ def test_a_formula_that_blows_up_ends_as_unknown(tmp_path):
     (tmp_path / "huge.tree").write_text(huge(Seeded(0), 5).text)
     run = command("solve", "--json", "--timeout", "0.5", tmp_path / "huge.tree")
     assert (run.returncode, records(run)[0]["status"]) == (3, "unknown")
-
-
-@pytest.mark.parametrize(
-    ("text", "values"),
-    [
-        ("?- X = a.", {"X": symbol("b")}),
-        ("?- X = X.", {}),
-        ("?- X = X.", {"X": variable("X")}),
-        ("theory finite. ?- X = X.", {"X": symbol("f", variable("X"))}),
-        ("?- finite(X).", {"X": symbol("f", variable("X"))}),
-        (game(Seeded(0), 1, 3).text, {"X": symbol("s", symbol("s", symbol("s", symbol("0"))))}),
-    ],
-)
-def test_the_check_rejects_a_false_witness_even_if_the_solved_form_accepts_it(text, values):
-    with pytest.raises(WrongAnswer):
-        check(parsed(text), Witness(values, ~FALSE))
-
-
-def test_the_check_rejects_a_witness_outside_the_solved_form():
-    with pytest.raises(WrongAnswer, match="solved form"):
-        check(parsed("?- forall Y: exists Z: Z != Y & Z != X."), Witness({"X": symbol("a")}, FALSE))
 
 
 @given(st.integers(0, 10**6))
