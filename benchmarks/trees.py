@@ -94,7 +94,7 @@ def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--timeout", type=float, default=20, help="seconds for tamis on each formula")
+    parser.add_argument("--timeout", type=float, default=120, help="seconds for tamis on each formula")
     parser.add_argument("--peer-timeout", type=float, default=10, help="seconds for Z3 and cvc5 on each formula")
     arguments = parser.parse_args()
     header = ["formula", "k", "solutions", "tamis (s)", "tamis (MB)", *(f"{peer} (s)" for peer in PEERS)]

@@ -1,14 +1,14 @@
 """Abbreviations, solved once for each way in which they are called."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from reductions.recursion import Recursive
-from reductions.trees.choices import Choice, Either, Item, Split, Unsolved, entered
+from reductions.trees.choices import Choice, Item, Search, Split, Unsolved, entered, posted
 from reductions.trees.goals import Goal, Signed
 from reductions.trees.negation import Solved
-from reductions.trees.patterns import Case, Frame
+from reductions.trees.patterns import Frame
 from reductions.trees.store import Node, Store, leaves, resolved
 
 SPECIALISATIONS = 64
@@ -23,7 +23,7 @@ Mode = tuple[Node | Literal["any", "some"], ...]
 class Calls:
     """A general solved form can be far larger than the one needed, so what is known of the arguments is pushed down."""
 
-    def __init__(self, store: Store, search: Callable[[Iterator[list[Item]]], Recursive[list[Case]]]) -> None:
+    def __init__(self, store: Store, search: Search) -> None:
         self._store = store
         self._search = search
         self._table: dict[tuple[Signed, Mode], tuple[dict[int, Node], Solved]] = {}
@@ -101,4 +101,4 @@ class Calls:
         for place, (parameter, one) in enumerate(zip(call.parameters, mode, strict=True)):
             known = one if isinstance(one, Node) else free.get(place)
             values[parameter.name] = known or store.variable(store.vocabulary.domain(parameter))
-        yield from Either([call.parts], values).branches(store)
+        yield from posted(store, call.parts[0], values)

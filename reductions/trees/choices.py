@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from reductions.recursion import Recursive
 from reductions.trees.exclusions import EQUAL, IS_FINITE, exclude, splits
 from reductions.trees.goals import Goal, Signed, free_names, negated
 from reductions.trees.patterns import SAME, Case, Cases, Frame, allowed
@@ -39,7 +40,7 @@ class Either(Choice):
     def branches(self, store: Store) -> Iterator[list[Item]]:
         mark = len(store.trail)
         for goals in self.alternatives:
-            items = post(store, goals, self.values, thorough=len(self.alternatives) > 1)
+            items = _post(store, goals, self.values, thorough=len(self.alternatives) > 1)
             if items is not None:
                 yield items
             store.undo(mark)
@@ -94,6 +95,13 @@ class Unsolved:
 
 
 Item = Choice | Unsolved
+Search = Callable[[Iterator[list[Item]]], Recursive[list[Case]]]
+"""Gives the cases of the branches that an iterator opens."""
+
+
+def posted(store: Store, signed: Signed, values: Values) -> Iterator[list[Item]]:
+    """The one branch in which a goal holds, unless that fails at once."""
+    return Either([(signed,)], values).branches(store)
 
 
 def entered(store: Store, goal: Goal, values: Values) -> Values:
@@ -106,7 +114,7 @@ def entered(store: Store, goal: Goal, values: Values) -> Values:
     return inner
 
 
-def post(store: Store, goals: Sequence[Signed], values: Values, *, thorough: bool = False) -> list[Item] | None:
+def _post(store: Store, goals: Sequence[Signed], values: Values, *, thorough: bool = False) -> list[Item] | None:
     """Add to the store all that needs no search, and give the rest. After None, the caller must undo.
 
     With `thorough`, a negated atom that the store already implies leaves no trace.
@@ -166,7 +174,7 @@ def _deny(store: Store, goal: Goal, values: Values, items: list[Item], thorough:
     """Add the negation of a basic goal."""
     scope = store.scope()
     if thorough or goal.kind not in ("=", "finite") or store.vocabulary.sorted:
-        possible = post(store, [(goal, True)], values) is not None
+        possible = _post(store, [(goal, True)], values) is not None
         pattern = pattern_since(store, scope) if possible else ()
         store.undo(scope.mark)
         for node, kind, _ in pattern:

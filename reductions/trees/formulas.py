@@ -180,8 +180,10 @@ def bottom_up(root: T, children: Callable[[T], Iterable[T]]) -> Iterator[T]:
         for child in stack[-1][1]:
             if child not in seen:
                 seen.add(child)
-                stack.append((child, iter(children(child))))
-                break
+                if below := children(child):
+                    stack.append((child, iter(below)))
+                    break
+                yield child
         else:
             yield stack.pop()[0]
 

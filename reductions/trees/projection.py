@@ -8,10 +8,10 @@ that may need a case split first (Zaiser and Ong 2020).
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from reductions.trees.exclusions import open_exclusions
+from reductions.trees.exclusions import Exclusion, open_exclusions
 from reductions.trees.patterns import FINITE, GROUND, SAME, Case, Cases, Pattern, Place, allowed
 from reductions.trees.redundancy import without_subsumed
-from reductions.trees.store import FLAGGED, Node, Scope, Store, leaves, resolved
+from reductions.trees.store import FLAGGED, Node, Scope, Store, leaves
 from reductions.trees.vocabulary import Domain
 
 
@@ -28,23 +28,27 @@ class Description:
         self.slots = first_slot
 
     def equation(self, subject: Place, value: Node) -> None:
-        steps, places = self.steps, self.places
+        """Add the steps which say that a place equals a node."""
+        steps, places, clock = self.steps, self.places, self._clock
         stack = [(subject, value)]
         while stack:
             subject, node = stack.pop()
-            node = resolved(node)
-            if node.symbol is None and node.age < self._clock:
-                steps.append((subject, SAME, self._names.get(node, node)))
-            elif ground := node if node.size else node.symbol and self._store.ground(node, self._ground):
-                steps.append((subject, GROUND, ground))
-            elif node in places:
+            while node.ref is not None:
+                node = node.ref
+            if node in places:
                 steps.append((subject, SAME, places[node]))
+            elif node.symbol is None:
+                if node.age < clock:
+                    steps.append((subject, SAME, self._names.get(node, node)))
+                else:
+                    places[node] = subject
+            elif ground := self._store.ground(node, self._ground):
+                steps.append((subject, GROUND, ground))
             else:
-                places[node] = subject
-                if node.symbol is not None:
-                    steps.append((subject, self.slots, node.symbol))
-                    stack += reversed(list(enumerate(node.args, self.slots)))
-                    self.slots += len(node.args)
+                places[node], first = subject, self.slots
+                steps.append((subject, first, node.symbol))
+                self.slots += len(node.args)
+                stack += zip(range(self.slots - 1, first - 1, -1), node.args[::-1], strict=True)
 
     def changes(self, mark: int) -> Pattern:
         """Describe all that has happened to the old variables since the mark."""
@@ -72,9 +76,11 @@ def project(store: Store, scope: Scope) -> Case | Node:
     """The case that the settled store stands for, or else a hidden variable that must be split first."""
     description = Description(store, scope.clock, {})
     pattern = description.changes(scope.mark)
+    if not (exclusions := open_exclusions(store, scope.mark)):
+        return Case(pattern)
     names = {node: place for node, place in description.places.items() if node.symbol is None}
     exceptions: dict[Pattern, None] = {}
-    for residue in residues(store, scope.mark, names, description.slots):
+    for residue in residues(store, exclusions, names, description.slots):
         hidden = [node for node in mentioned(residue) if node.age >= scope.clock]
         if not hidden:
             exceptions[residue] = None
@@ -86,11 +92,13 @@ def project(store: Store, scope: Scope) -> Case | Node:
     return Case(pattern, Cases(without_subsumed(store, [Case(residue) for residue in exceptions], frame)))
 
 
-def residues(store: Store, mark: int, names: Mapping[Node, Place], first_slot: int = 0) -> list[Pattern]:
-    """What each negated part since the mark still adds to the store, if it is consistent with it."""
+def residues(
+    store: Store, exclusions: list[Exclusion], names: Mapping[Node, Place], first_slot: int = 0
+) -> list[Pattern]:
+    """What each negated part still adds to the store, if it is consistent with it."""
     found = []
     now = store.scope()
-    for exclusion in open_exclusions(store, mark):
+    for exclusion in exclusions:
         for _ in allowed(store, exclusion.cases.trie, dict(exclusion.frame)):
             if store.acyclic(now.mark):
                 found.append(Description(store, now.clock, names, first_slot).changes(now.mark))

@@ -13,10 +13,9 @@ from reductions.trees.definitions import MAX_INDEX, Definition, Definitions
 from reductions.trees.formulas import Formula, Index, Kind, Term, bottom_up
 from reductions.trees.query import Query
 from reductions.trees.thesis import MixedTokens, without_block_comments
-from reductions.trees.writer import KEYWORDS
+from reductions.trees.writer import BUILT_IN, KEYWORDS
 
 _GRAMMAR = Grammar({"=": (RELATION, "none"), "!=": (RELATION, "none"), "+": (7, "left"), "-": (7, "left")}, {})
-_BUILT_IN: dict[str, tuple[Kind, int]] = {"true": ("&", 0), "false": ("|", 0), "finite": ("finite", 1)}
 _FRENCH = {"vrai": "true", "faux": "false", "fini": "finite"}
 
 
@@ -59,7 +58,7 @@ def _statements(tokens: Tokens) -> tuple[list[tuple[Node, Node]], list[tuple[Nod
 
 
 def _definition(head: Node, body: Node, names: Container[str]) -> Definition:
-    if head.text in _BUILT_IN:
+    if head.text in BUILT_IN:
         raise InputError(f"{quoted(head.text)} is built in and cannot be defined", head.line)
     index, counter = _index(head.index) if head.index else (None, None)
     builder = _Builder(names, counter)
@@ -145,7 +144,7 @@ class _Builder:
         return tuple(terms)
 
     def _predicate(self, node: Node, terms: tuple[Term, ...]) -> Formula:
-        if built_in := _BUILT_IN.get(_meaning(node.text, self._defined)):
+        if built_in := BUILT_IN.get(_meaning(node.text, self._defined)):
             if len(terms) != built_in[1] or node.index:
                 raise InputError(f"{quoted(node.text)} takes {'one' if built_in[1] else 'no'} argument", node.line)
             return Formula(built_in[0], terms, line=node.line)

@@ -166,6 +166,11 @@ class Store:
 
     def ground(self, root: Node, known: dict[Node, Node | None]) -> Node | None:
         """The shared form of a resolved node, if it is by now a finite tree without variables."""
+        if root.size:
+            return root
+        for arg in root.args:
+            if resolved(arg).symbol is None:
+                return None
         stack = [(root, False)]
         while stack:
             node, leaving = stack.pop()
@@ -182,8 +187,7 @@ class Store:
                 known[node] = node if node.size else None
                 if node.symbol is not None and not node.size:
                     stack.append((node, True))
-                    for arg in node.args:
-                        stack.append((resolved(arg), False))
+                    stack += [(resolved(arg), False) for arg in node.args]
         return known[root]
 
     def unify(self, left: Node, right: Node) -> bool:

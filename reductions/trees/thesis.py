@@ -32,8 +32,7 @@ class MixedTokens(Tokens):
 
 
 def _translated(tokens: Tokens) -> Iterator[Token]:
-    lists: list[bool] = []
-    """For each open bracket, whether its commas join formulas."""
+    lists: list[bool] = []  # For each open bracket, whether its commas join formulas.
     previous = tokens.next._replace(kind="sign", text=".")
     in_variables = False
     while (token := tokens.take()).kind != "end":

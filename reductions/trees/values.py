@@ -5,7 +5,7 @@ from itertools import count
 
 from reductions.recursion import Recursive, unwind
 from reductions.seeded import Seeded
-from reductions.trees.exclusions import splits
+from reductions.trees.exclusions import open_exclusions, splits
 from reductions.trees.patterns import FINITE
 from reductions.trees.projection import mentioned, project, residues
 from reductions.trees.store import Node, Scope, Store, leaves, resolved
@@ -42,11 +42,11 @@ def choose(store: Store, mark: int, roots: Sequence[Node]) -> bool:
     if not satisfiable(store, mark):
         return False
     names = store.vocabulary.unused_names()
-    patterns = residues(store, mark, {})
+    patterns = residues(store, open_exclusions(store, mark), {})
     if store.vocabulary.sorted:
         while patterns:
             _try_values(store, mark, next(mentioned(patterns[0])), names)
-            patterns = residues(store, mark, {})
+            patterns = residues(store, open_exclusions(store, mark), {})
         for leaf in list(leaves(roots)):
             store.unify(leaf, store.simplest(leaf.sort))
         return True

@@ -1,12 +1,12 @@
 """Other queries made from one: the same in disguise, and smaller ones for shrinking."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from reductions.errors import InputError
 from reductions.seeded import Seeded
-from reductions.trees.definitions import Definitions
+from reductions.trees.definitions import Definition, Definitions
 from reductions.trees.formulas import FALSE, QUANTIFIERS, TRUE, Formula, Term, conjuncts, pieces, subterms
 from reductions.trees.query import Query
 
@@ -36,7 +36,7 @@ def simplify(query: Query) -> Iterator[Query]:
     """Drop a definition, or put something smaller in the place of one subformula or subterm."""
     definitions, limit = list(query.definitions), len(conjuncts(query.formula))
 
-    def drafts() -> Iterator[tuple[Formula, Iterable[Any]]]:
+    def drafts() -> Iterator[tuple[Formula, list[Definition]]]:
         for name in dict.fromkeys(one.name for one in definitions):
             yield query.formula, [one for one in definitions if one.name != name]
         for formula in _smaller_formulas(query.formula):

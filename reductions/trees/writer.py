@@ -1,33 +1,36 @@
 """Terms, formulas and queries as text in the `.tree` language."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from reductions.contract import Written
 from reductions.errors import Refusal, quoted
 from reductions.syntax.expressions import CONNECTIVES, NEGATION
 from reductions.trees.definitions import Definition
-from reductions.trees.formulas import QUANTIFIERS, Formula, Index, Term, subterms
+from reductions.trees.formulas import QUANTIFIERS, Formula, Index, Kind, Term, subterms
 from reductions.trees.query import Query
 
 Piece = str | Term | Formula
 KEYWORDS = frozenset({"exists", "forall"})
+BUILT_IN: dict[str, tuple[Kind, int]] = {"true": ("&", 0), "false": ("|", 0), "finite": ("finite", 1)}
+"""The predicates that need no definition, with their kind of formula and their arity."""
 _NAME = re.compile(r"\w[\w']*")
 
 
 def text(root: Term | Formula, index: str = "K") -> str:
     """`index` is what to call the index of the family that the formula defines."""
-    written: list[str] = []
+    return "".join(words(root, lambda piece: _pieces(piece, index)))
+
+
+def words(root: Term | Formula, layout: Callable[[Term | Formula], Sequence[Piece]]) -> Iterator[str]:
+    """The text from left to right, given how one term or formula is laid out around its operands."""
     stack: list[Piece] = [root]
     while stack:
         piece = stack.pop()
         if isinstance(piece, str):
-            written.append(piece)
-        elif isinstance(piece, Term):
-            stack += reversed(_applied(piece.name, piece.arguments))
+            yield piece
         else:
-            stack += reversed(_pieces(piece, index))
-    return "".join(written)
+            stack += reversed(layout(piece))
 
 
 def write(instance: Query) -> Written:
@@ -35,6 +38,8 @@ def write(instance: Query) -> Written:
         raise Refusal("the .tree language has no sorts")
     names = [(term.name, term.is_variable) for body in instance.bodies for term in subterms(body)]
     for definition in instance.definitions:
+        if definition.name in BUILT_IN:
+            raise Refusal(f"the .tree language cannot call an abbreviation {quoted(definition.name)}")
         names += [(definition.name, False), *((parameter.name, True) for parameter in definition.parameters)]
     for name, is_variable in dict.fromkeys(names):
         if not _NAME.fullmatch(name) or name[0].isupper() != is_variable or name in KEYWORDS:
@@ -51,14 +56,16 @@ def _definition(definition: Definition) -> str:
     return f"{text(head, index)} := {text(definition.body, index)}."
 
 
-def _pieces(formula: Formula, index: str) -> list[Piece]:
-    kind, terms, parts = formula.kind, formula.terms, formula.parts
+def _pieces(piece: Term | Formula, index: str) -> list[Piece]:
+    if isinstance(piece, Term):
+        return _applied(piece.name, piece.arguments)
+    kind, terms, parts = piece.kind, piece.terms, piece.parts
     if kind == "=":
         return [terms[0], " = ", terms[1]]
     if kind == "finite":
         return _applied("finite", terms)
     if kind == "call":
-        return _applied(formula.name + _index(formula.index, index), terms)
+        return _applied(piece.name + _index(piece.index, index), terms)
     if kind in QUANTIFIERS:
         return [f"{kind} ", *_joined(", ", ([term] for term in terms)), ": ", parts[0]]
     if kind == "~":

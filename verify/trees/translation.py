@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from reductions.trees.definitions import Member, member
-from reductions.trees.evaluator import Tree
 from reductions.trees.formulas import Formula, Term, bottom_up, free_variables, subformulas, subterms
+from reductions.trees.graphs import Tree
 from reductions.trees.query import Query
+from reductions.trees.writer import Piece, words
 from verify.judges import Graph
 
-Piece = str | Term | Formula
 _OPERATORS = {"~": "not", "&": "and true", "|": "or false", "->": "=>", "<->": "=", "=": "="}
 
 
@@ -101,15 +101,7 @@ class Script:
         return f"({name}{''.join(f' ({name}_{n} ' + self._name('S', sort) + ')' for n, sort in enumerate(fields))})"
 
     def _expression(self, root: Formula, k: int) -> str:
-        written: list[str] = []
-        stack: list[Piece] = [root]
-        while stack:
-            piece = stack.pop()
-            if isinstance(piece, str):
-                written.append(piece)
-            else:
-                stack += reversed(self._term(piece) if isinstance(piece, Term) else self._pieces(piece, k))
-        return " ".join(written)
+        return " ".join(words(root, lambda one: self._term(one) if isinstance(one, Term) else self._pieces(one, k)))
 
     def _term(self, term: Term) -> list[Piece]:
         if term.is_variable:

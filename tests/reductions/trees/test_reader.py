@@ -112,3 +112,11 @@ def test_formulas_from_python():
         write(trees.query(trees.finite(trees.variable("x"))))
     with pytest.raises(TypeError):
         trees.equal(x, "a")
+
+
+@pytest.mark.parametrize("name", ["true", "false", "finite"])
+def test_an_abbreviation_that_would_read_back_as_built_in_is_not_written(name):
+    x = trees.variable("X")
+    query = trees.query(trees.call(name, x), [trees.define(name, [x], trees.equal(x, trees.symbol("a")))])
+    with pytest.raises(Refusal, match=f"cannot call an abbreviation '{name}'"):
+        write(query)

@@ -124,3 +124,14 @@ def test_a_disjunction_gives_its_constants_to_a_call(use):
 def test_an_argument_that_something_else_sees_is_kept(formula, form):
     lines = "p[0](X, Z) := X = a & Z = a | X = b & Z = f(Z)."
     assert repr(solved_form(parsed(f"{lines} ?- {formula}."))) == form
+
+
+def test_guarded_alternations():
+    """X0 is an odd number of `s` over a tree without one, or just as many as there are quantifiers over 0."""
+    steps = (
+        f"forall X{n + 1}: X{n} = s(X{n + 1}) ->" if n % 2 else f"exists X{n + 1}: X{n} = s(X{n + 1}) &"
+        for n in range(40)
+    )
+    form = solved_form(parsed(f"?- {' '.join(steps)} X40 = 0."))
+    cases = [f"exists U: X0 = {'s(' * n}U{')' * n} & ~(exists V: U = s(V))" for n in range(1, 40, 2)]
+    assert list(map(repr, form.parts)) == [*cases, f"X0 = {'s(' * 40}0{')' * 40}"]
