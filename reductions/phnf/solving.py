@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reductions.contract import Answer, Encoded, Session, Task
+from reductions.contract import Answer, Encoded, Task
+from reductions.enumeration import each_solution
 from reductions.errors import Refusal
 from reductions.ir import IR, Assignment, Ints
 from reductions.phnf.check import check_cnf
@@ -26,8 +27,9 @@ MAX_LISTED_FREE = 24
 @dataclass(frozen=True)
 class Enumerable(Encoded[M]):
     identity: Callable[[Assignment], Ints] | None = None
-    """Literals that hold in an assignment, and that together set its model apart from every other."""
+    """For `each_solution`. `distinguishing` would not do, as a variable of a normal form may take several values."""
     refuted: bool = False
+    """Whether the IR has an empty domain, or forbids the empty tuple."""
 
 
 def from_network(ir: IR, decode: Callable[[Ints], M], telling: Ints | None, consistency: int | None) -> Enumerable[M]:
@@ -61,7 +63,8 @@ def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Ta
         return Answer("unsat", facts={**encoded.facts, "note": "the encoding found the conflict, and no solver ran"})
     if not many:
         return task.run(encoded)
-    rest = _models(encoded, task.open(encoded.ir, incremental=True))
+    assert encoded.identity is not None
+    rest = map(encoded.decode, each_solution(task.open(encoded.ir, incremental=True), encoded.identity))
     first = next(rest, None)
     if first is None:
         return Answer("unsat", facts=encoded.facts)
@@ -71,16 +74,6 @@ def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Ta
     if task.want == "all":
         return Answer("sat", chain.from_iterable(map(_completions, models)), facts=encoded.facts)
     return Answer("sat", [first], _count(instance, models), encoded.facts)
-
-
-def _models(encoded: Enumerable[M], session: Session) -> Iterator[M]:
-    assert encoded.identity is not None
-    while (assignment := session.solve()) is not None:
-        yield encoded.decode(assignment)
-        literals = encoded.identity(assignment)
-        if not len(literals):
-            return
-        session.add_clause((-literals).tolist())
 
 
 def _count(formula: Cnf, models: Iterable[Ints]) -> int:
