@@ -1,34 +1,10 @@
 """What can be read off a formula's connectives: polarities, facts and independent parts."""
 
-from collections.abc import Hashable
-from typing import Generic, TypeVar
-
 from reductions.sets.model import COMPARISONS, RELATIONS, UNKNOWNS, Formula, extracted
-
-K = TypeVar("K", bound=Hashable)
+from reductions.sets.partition import Partition
 
 POSITIVE, NEGATIVE, BOTH = 1, 2, 3
 """A positive proposition needs enforcing only when it is taken as true, a negative one only when taken as false."""
-
-
-class Partition(Generic[K]):
-    """Union-find."""
-
-    def __init__(self) -> None:
-        self._parent: dict[K, K] = {}
-
-    def root(self, item: K) -> K:
-        parent = self._parent
-        while item in parent:
-            parent[item] = parent.get(parent[item], parent[item])
-            item = parent[item]
-        return item
-
-    def join(self, kept: K, other: K) -> None:
-        """The root of `kept` stays a root."""
-        kept, other = self.root(kept), self.root(other)
-        if kept != other:
-            self._parent[other] = kept
 
 
 def polarities(formula: Formula) -> list[int]:
@@ -71,7 +47,7 @@ def is_positive(formula: Formula, signs: list[int]) -> bool:
 
 def independent_parts(formula: Formula) -> list[Formula]:
     """Formulas that share no unknown and whose conjunction is this one, the smallest first."""
-    linked: Partition[int] = Partition()
+    linked = Partition()
     unknown: set[int] = set()
     for place, node in enumerate(formula.nodes):
         if node.kind in UNKNOWNS:

@@ -33,13 +33,8 @@ def random(seeded: Seeded, *, variables: int, atoms: int, conjuncts: int, depth:
 
 class _Maker:
     def __init__(self, seeded: Seeded, variables: int, atoms: int, depth: int, largest: int) -> None:
-        self._seeded, self._variables, self._atoms, self._depth, self._largest = (
-            seeded,
-            variables,
-            atoms,
-            depth,
-            largest,
-        )
+        self._seeded, self._variables, self._atoms = seeded, variables, atoms
+        self._depth, self._largest = depth, largest
 
     def conjunct(self) -> str:
         if self._seeded.chance(0.75):

@@ -7,7 +7,7 @@ from reductions.recursion import Recursive, unwind
 from reductions.sets.model import Formula
 from reductions.sets.regions.groups import Group, Groups
 from reductions.sets.regions.identity import Identity
-from reductions.sets.regions.rows import Rows
+from reductions.sets.regions.rows import MembershipRows
 from reductions.sets.solution import Solution, Unnamed
 
 
@@ -18,7 +18,7 @@ class Decoder:
         self,
         formula: Formula,
         groups: Groups,
-        rows: Mapping[Group, Rows],
+        rows: Mapping[Group, MembershipRows],
         identities: Mapping[Group, Identity],
         assignment: Assignment,
         always_mark: bool,
@@ -79,7 +79,7 @@ class Decoder:
             members += self._mark(group, frozenset(members))
         return self._solution.place(frozenset(members))
 
-    def _spare(self, rows: Rows, column: int) -> list[int]:
+    def _spare(self, rows: MembershipRows, column: int) -> list[int]:
         if (rows.group, column) not in self._spares:
             number = int(self._assignment.integers[rows.sizes[column]]) if column in rows.sizes else 1
             self._spares[rows.group, column] = self._solution.fresh(number, rows.group.sort)

@@ -9,7 +9,7 @@ from reductions.sets.procedure import System
 from reductions.sets.regions.decoding import Decoder
 from reductions.sets.regions.groups import Group, Groups, Pair, pair
 from reductions.sets.regions.identity import Identity
-from reductions.sets.regions.rows import Rows
+from reductions.sets.regions.rows import MembershipRows
 from reductions.sets.regions.sizes import relate_sizes
 from reductions.sets.regions.spares import MAX_CAPACITY, Plan
 from reductions.sets.solution import Solution
@@ -49,7 +49,9 @@ class _Translation:
             key: self._literal(forced.get(key)) for group in groups.all for key in group.pairs
         }
         self._identities = {group: Identity(ir, formula, groups, group, self._pairs) for group in groups.all}
-        self._rows = {group: Rows(ir, formula, group, plan.spares[group], plan.largest) for group in groups.all}
+        self._rows = {
+            group: MembershipRows(ir, formula, group, plan.spares[group], plan.largest) for group in groups.all
+        }
         self._subsets = {place: self._literal(known.get(place)) for place in formula.places("subset")}
         self._booleans = {place: ir.boolean() for place in formula.places("boolean")}
         self._integers = {place: ir.integer(-plan.largest, plan.largest) for place in formula.places("integer")}

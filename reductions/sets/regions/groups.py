@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 
 from reductions.errors import Refusal
-from reductions.sets.analysis import BOTH, POSITIVE, Partition
+from reductions.sets.analysis import BOTH, POSITIVE
 from reductions.sets.model import OPERATIONS, RELATIONS, TERMS, Formula, Node, Sort
+from reductions.sets.partition import Partition
 from reductions.sets.regions.depths import Depths
 
 MAX_PAIRS = 2_000_000
@@ -58,7 +59,7 @@ class Groups:
                 self.rigid.add(place)
         self.of: dict[int, Group] = {}
         self.all = self._gathered(formula)
-        self._kin: Partition[int] = Partition()
+        self._kin = Partition()
         if not every_solution:
             self._find_kin(formula, signs)
         self._depths = Depths(formula, known)
@@ -169,9 +170,9 @@ def is_constant(node: Node) -> bool:
     return node.kind in ("atom", "braces") and not node.operands
 
 
-def _unified(formula: Formula, places: list[int]) -> Partition[int]:
+def _unified(formula: Formula, places: list[int]) -> Partition:
     nodes = formula.nodes
-    linked: Partition[int] = Partition()
+    linked = Partition()
     element_of: dict[int, int] = {}
     waiting: list[Pair] = []
     for place in places:

@@ -6,8 +6,8 @@ import numpy as np
 
 from reductions import equivalence
 from reductions.ir import Assignment, Builder, Ints
-from reductions.sets.analysis import Partition
 from reductions.sets.model import Formula
+from reductions.sets.partition import Partition
 from reductions.sets.regions.groups import Group, Groups, Pair
 from reductions.sets.vectors import Vectors
 
@@ -41,8 +41,8 @@ class Identity:
             self._constants_go_with_equality(vectors, one, other, same)
             self._equality_is_transitive(vectors, one, other, same)
 
-    def classes(self, assignment: Assignment) -> Partition[int]:
-        classes: Partition[int] = Partition()
+    def classes(self, assignment: Assignment) -> Partition:
+        classes = Partition()
         for (one, other), literal in self._edges.items():
             if assignment.holds(literal):
                 classes.join(one, other)

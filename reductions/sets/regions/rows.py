@@ -17,7 +17,7 @@ Claim = tuple[Pair, int, int]
 """Two terms, the literal of a relation between them, and its polarity."""
 
 
-class Rows:
+class MembershipRows:
     """A term's row has a literal for each element of the group, then for each spare column."""
 
     def __init__(self, ir: Builder, formula: Formula, group: Group, spares: Spares, largest: int) -> None:
