@@ -7,8 +7,18 @@ _at = within("reductions.smtlib")
 
 
 def _problem(name: str, summary: str, *encodings: Encoding) -> Problem:
-    steps = ("check:check", "values:show", "model:parts", "model:restrict")
-    return Problem(name, summary, encodings, *map(_at, (*steps, "writer:write", "writer:disguise", "writer:simplify")))
+    return Problem(
+        name,
+        summary,
+        encodings,
+        check=_at("check:check"),
+        show=_at("show:show"),
+        parts=_at("model:parts"),
+        restrict=_at("model:restrict"),
+        write=_at("writer:write"),
+        disguise=_at("variation:disguise"),
+        simplify=_at("variation:simplify"),
+    )
 
 
 _ATOMS = Option("atoms", int, 6, "how many atomic formulas", least=1, most=200)

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from reductions.errors import InputError, quoted
 from reductions.smtlib.declarations import Declarations, Member, Template, parameter
-from reductions.smtlib.model import BOOL, Fields, Sort
+from reductions.smtlib.model import BOOL, Fields, Sort, field_sorts
 from reductions.smtlib.sexpr import Expression
 from reductions.smtlib.signature import signature
 
@@ -28,7 +28,7 @@ def declare(scope: Declarations, command: str, first: Expression, second: Expres
         _define(scope, sort, draft.constructors, bare | {one.name: one for one in sort.arguments})
     # This refuses a datatype with no value, and one that recurs through a sort of the other kind.
     instances = scope.instances(sorts)
-    signature([*instances, *(one for own in instances.values() for f in own.values() for one in f.values())], instances)
+    signature([*instances, *field_sorts(instances)], instances)
 
 
 def _define(scope: Declarations, sort: Sort, constructors: list[Expression], local: dict[str, Sort]) -> None:

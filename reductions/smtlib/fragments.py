@@ -3,7 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from reductions.smtlib.declarations import pieces
-from reductions.smtlib.model import BOOL, INT, QUANTIFIERS, Check, DatatypeCheck, Datatypes, SetCheck, Table, Term
+from reductions.smtlib.model import (
+    BOOL,
+    INT,
+    QUANTIFIERS,
+    Check,
+    DatatypeCheck,
+    Datatypes,
+    SetCheck,
+    Table,
+    Term,
+    field_sorts,
+)
 from reductions.smtlib.sexpr import outside
 
 ARITHMETIC = ("+", "*", "<=", "set.card")
@@ -14,7 +25,7 @@ def classified(table: Table, used: Sequence[int], datatypes: Datatypes) -> type[
     sorts = {terms[place].sort: place for place in reversed(used)}
     with_sets = [place for sort, place in sorts.items() if any(piece.kind == "set" for piece in pieces(sort))]
     counting = [place for place in used if terms[place].operator in ARITHMETIC]
-    if any(inner.kind == "set" for own in datatypes.values() for fields in own.values() for inner in fields.values()):
+    if any(inner.kind == "set" for inner in field_sorts(datatypes)):
         raise outside("a datatype with a field of sort Set", None)
     if not with_sets and not counting:
         return DatatypeCheck

@@ -31,7 +31,8 @@ def unguarded(check: Check) -> set[int]:
         false: Excluded = {}
         below = [opens[operand] for operand in operands]
         if operator == "select":
-            below.append(under({place: others(operands[0], check.owners[terms[operands[0]].sort, name][0])}, {}))
+            if wrong := others(operands[0], check.owners[terms[operands[0]].sort, name][0]):
+                below.append({place: wrong})
         elif operator == "test":
             true, false = {operands[0]: others(operands[0], name)}, {operands[0]: frozenset([name])}
         elif operator == "=":

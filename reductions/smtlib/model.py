@@ -30,7 +30,8 @@ Datatypes = Mapping[Sort, Mapping[str, Fields]]
 
 
 class Term(NamedTuple):
-    """
+    """An operator over the places of its operands.
+
     operator                      name                       operands
     constant, variable            its own, unique in scope
     numeral                       its value in decimal
@@ -104,7 +105,10 @@ class Check(Instance):
     def asserting(self, terms: Sequence[Term], assertions: Sequence[int]) -> "Check":
         """The same check with other assertions, and only the terms that they reach."""
         moved = {old: new for new, old in enumerate(reached(terms, assertions))}
-        kept = [terms[old]._replace(operands=tuple(moved[one] for one in terms[old].operands)) for old in moved]
+        kept = [
+            Term(operator, sort, tuple(map(moved.__getitem__, operands)), name)
+            for operator, sort, operands, name in map(terms.__getitem__, moved)
+        ]
         return replace(self, terms=kept, assertions=[moved[place] for place in assertions])
 
     @cached_property
@@ -116,6 +120,11 @@ class Check(Instance):
             for constructor, fields in constructors.items()
             for place, selector in enumerate(fields)
         }
+
+    @cached_property
+    def unused_number(self) -> int:
+        """The least natural number above every numeral."""
+        return 1 + max([-1, *(int(term.name) for term in self.terms if term.operator == "numeral")])
 
     def inside(self, sort: Sort) -> list[Sort]:
         """The sorts of a value's fields or elements."""
@@ -149,6 +158,10 @@ class SetCheck(Check):
     problem: ClassVar[str] = "finite-sets"
 
 
+def field_sorts(datatypes: Datatypes) -> list[Sort]:
+    return [sort for constructors in datatypes.values() for fields in constructors.values() for sort in fields.values()]
+
+
 def reached(terms: Sequence[Term], roots: Iterable[int]) -> list[int]:
     """The places of the roots and all their subterms, in rising order."""
     seen = set(roots)
@@ -163,6 +176,8 @@ def reached(terms: Sequence[Term], roots: Iterable[int]) -> list[int]:
 
 def free_variables(terms: Sequence[Term]) -> list[frozenset[int]]:
     """For each term, the quantifiers' variables that are free in it."""
+    if not any(term.operator == "variable" for term in terms):
+        return [frozenset()] * len(terms)
     free: list[frozenset[int]] = []
     for place, term in enumerate(terms):
         below = frozenset([place] if term.operator == "variable" else ()).union(*(free[one] for one in term.operands))

@@ -101,7 +101,6 @@ class _Procedure:
     def _values(self, model: Model, nodes: list[evaluator.Tree]) -> dict[evaluator.Tree, Value]:
         """The value of each node of the witness. Those of datatypes become the model's cells."""
         sorts = {key(sort): sort for sort in self._check.sorts}
-        unused = 1 + max((abs(int(term.name)) for term in self._check.terms if term.operator == "numeral"), default=-1)
         numbers: dict[str, dict[str, int]] = {name: {} for name in sorts}
         built = [node for node in nodes if sorts[str(node.sort)] in self._check.datatypes]
         values: dict[evaluator.Tree, Value] = {node: Tree(place) for place, node in enumerate(built)}
@@ -111,7 +110,7 @@ class _Procedure:
                 continue
             number = numbers[key(sort)].setdefault(name, len(numbers[key(sort)]))
             if sort == INT:
-                values[node] = int(name[1:]) if name.startswith("=") else unused + number
+                values[node] = int(name[1:]) if name.startswith("=") else self._check.unused_number + number
             else:
                 values[node] = name == "true" if sort == BOOL else Element(number)
         for node in built:

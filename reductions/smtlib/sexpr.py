@@ -10,9 +10,12 @@ from reductions.errors import InputError, quoted
 MAX_DEPTH = 1_000_000
 MAX_DIGITS = 100
 
+# A token takes the blanks before it, which halves the number of matches. No group matches a line break or a comment.
 _TOKEN = re.compile(
-    r'\s+|;.*|(?P<bracket>[()])|\|(?P<quoted>[^|]*)\||(?P<literal>"[^"]*(?:""[^"]*)*")|(?P<word>[^\s()|";]+)|(?P<stray>.)'
+    r'[^\S\n]*+(?:(?P<open>\()|(?P<close>\))|(?P<word>[^\s()|";]+)|\n\s*|;.*|\Z'
+    r'|\|(?P<quoted>[^|]*)\||(?P<literal>"[^"]*(?:""[^"]*)*")|(?P<stray>.))'
 )
+_COMMENT_OR_QUOTATION = re.compile(r';.*|(\|[^|]*\||"[^"]*")')
 _SIMPLE = re.compile(r"[A-Za-z~!@$%^&*_+=<>.?/-][\w~!@$%^&*+=<>.?/-]*", re.ASCII)
 _RESERVED = frozenset(("!", "_", "as", "exists", "forall", "let", "match", "par"))
 
@@ -61,25 +64,25 @@ def expressions(text: str) -> Iterator[Expression]:
     """The top-level expressions, each as soon as it is complete."""
     line, unclosed = 1, list[Expression]()
     for found in _TOKEN.finditer(text):
-        word, group = found[0], found.lastgroup
-        if group is None:
-            line += word.count("\n")
-            continue
-        if word == "(":
-            unclosed.append(Expression("list", "", [], line, found.start()))
+        group = found.lastgroup
+        if group == "word":
+            done = _word(found[group], line)
+        elif group == "open":
+            unclosed.append(Expression("list", "", [], line, found.end() - 1))
             if len(unclosed) > MAX_DEPTH:
                 raise InputError(f"nested more than {MAX_DEPTH:,} deep", line)
             continue
-        if group == "stray" or (word == ")" and not unclosed):
-            raise InputError(f"this {word} has no partner", line)
-        if word == ")":
+        elif group == "close" and unclosed:
             done = unclosed.pop()
             done.end = found.end()
-        elif group == "word":
-            done = _word(word, line)
-        else:
+        elif group is None:
+            line += found[0].count("\n")
+            continue
+        elif group in ("quoted", "literal"):
             done = Expression("symbol" if group == "quoted" else "literal", found[group], [], line)
-            line += word.count("\n")
+            line += done.text.count("\n")
+        else:
+            raise InputError(f"this {found[group]} has no partner", line)
         if unclosed:
             unclosed[-1].items.append(done)
         else:
@@ -95,8 +98,8 @@ def spelled(name: str) -> str:
 
 def excerpt(text: str, expression: Expression) -> str:
     """An expression on one line, without its comments."""
-    tokens = _TOKEN.finditer(text, expression.start, expression.end)
-    return " ".join("".join(token[0] if token.lastgroup else " " for token in tokens).split())
+    bare = _COMMENT_OR_QUOTATION.sub(lambda found: found[1] or " ", text[expression.start : expression.end])
+    return " ".join(bare.split())
 
 
 def _word(word: str, line: int) -> Expression:

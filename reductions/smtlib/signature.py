@@ -1,6 +1,7 @@
 """A script's sorts as the tree solver's signature."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from reductions.smtlib.model import BOOL, Datatypes, Sort
 from reductions.trees import signature as trees
@@ -23,6 +24,7 @@ def signature(sorts: Iterable[Sort], datatypes: Datatypes, sizes: Sizes | None =
     return trees.Signature(map(translated, dict.fromkeys(sorts)))
 
 
+@lru_cache(maxsize=4096)
 def key(sort: Sort) -> str:
     """A sort's name in the signature. A script may give its own sort the name of a built-in one."""
     return f"{sort} " if sort.kind in ("int", "set", "parameter") else str(sort)

@@ -122,8 +122,7 @@ def _sort(sort: Sort) -> sets.Sort:
 
 def _model(check: Check, solution: Solution) -> Model:
     """Unnamed atoms get numbers of their own, above every numeral in the script."""
-    firsts, unused = {}, 1 + max((int(term.name) for term in check.terms if term.operator == "numeral"), default=-1)
-    unused = max(unused, 0)
+    firsts, unused = {}, check.unused_number
     for place, item in enumerate(solution.objects):
         if isinstance(item, Unnamed):
             firsts[place], unused = unused, unused + item.number

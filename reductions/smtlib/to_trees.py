@@ -28,14 +28,15 @@ class Translation:
         self._check, self._terms = check, check.terms
         self._free = free_variables(check.terms)
         self._partial: list[bool] = []
+        """For each term, whether it holds a selector on a quantified variable, and so may have no value."""
         self._sure: dict[tuple[int, bool], Formula] = {}
         self._local: dict[int, Definition] = {}
         self._global: list[Formula] = []
         self._fields: dict[tuple[int, str], tuple[trees.Term, ...]] = {}
         self.trees: dict[int, trees.Term] = {}
         for place, term in enumerate(check.terms):
-            loose = term.operator == "select" and bool(self._free[place])
-            self._partial.append(loose or any(self._partial[operand] for operand in term.operands))
+            quantified = term.operator == "select" and bool(self._free[place])
+            self._partial.append(quantified or any(self._partial[operand] for operand in term.operands))
             if term.sort == BOOL and term.operator not in ("constant", "variable", "select"):
                 self._formula(place, term)
             else:
@@ -96,8 +97,11 @@ class Translation:
 
     def _defined(self, roots: list[int], body: Formula) -> Formula:
         """The body, with the definitions that its terms need under a quantifier."""
+        if not self._local:
+            return body
 
         def needed(place: int) -> list[int]:
+            """The place -1 stands above the roots."""
             below = roots if place < 0 else self._terms[place].operands
             through = place < 0 or self._terms[place].operator in ("construct", "select")
             return [one for one in below if through and self._is_local(one)]

@@ -1,12 +1,10 @@
-"""A check as a script of its own, and as another check with the same answer."""
+"""A check as a script of its own."""
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 from reductions.contract import Written
-from reductions.seeded import Seeded
-from reductions.smtlib.model import BOOL, QUANTIFIERS, Check, Sort, Table, free_variables
+from reductions.smtlib.model import QUANTIFIERS, Check, Sort, free_variables
 from reductions.smtlib.sexpr import spelled
 
 MAX_INLINE = 400
@@ -43,29 +41,6 @@ def statements(check: Check) -> str:
         texts.append(text)
     lines += [f"(assert {texts[place]})" for place in check.assertions]
     return "".join(f"{line}\n" for line in lines)
-
-
-def disguise(check: Check, seeded: Seeded) -> Check:
-    """Reorder the assertions, the constructors, and the operands of whatever is commutative."""
-    table, moved = Table(), list[int]()
-    for operator, sort, operands, name in check.terms:
-        commutes = operator in ("and", "or", "=", "+", "set.union", "set.inter")
-        below = [moved[one] for one in operands]
-        moved.append(table.add(operator, sort, seeded.shuffled(below) if commutes else below, name))
-    order = seeded.shuffled(range(len(check.assertions)))
-    datatypes = {sort: dict(seeded.shuffled(own.items())) for sort, own in check.datatypes.items()}
-    reordered = replace(check, sources=[check.sources[place] for place in order], datatypes=datatypes)
-    return reordered.asserting(table.terms, [moved[check.assertions[place]] for place in order])
-
-
-def simplify(check: Check) -> Iterator[Check]:
-    """Put an operand of the same sort in the place of a term, from the top down."""
-    for place, term in reversed(list(enumerate(check.terms))):
-        for operand in () if term.operator in QUANTIFIERS else dict.fromkeys(term.operands):
-            if check.terms[operand].sort == term.sort and (term.sort == BOOL or term.operator != "*"):
-                table = Table(check.terms)
-                assertions = [table.substituted(root, {place: operand}) for root in check.assertions]
-                yield replace(check, expected=None).asserting(table.terms, assertions)
 
 
 def _sorts(check: Check, names: "_Names") -> Iterator[str]:
