@@ -14,7 +14,7 @@ from reductions.trees.store import Node, Store, leaves, resolved
 SPECIALISATIONS = 64
 """In how many special ways an abbreviation is solved, before it is solved for all arguments."""
 POSTPONEMENTS = 8
-"""How often one call may wait for a disjunction to give it a constant."""
+"""How often the calls of one abbreviation may wait for a disjunction to give them a constant."""
 
 Mode = tuple[Node | Literal["any", "some"], ...]
 """For each argument: the ground tree that it is; "any" tree; or "some" tree, if nothing else can see it."""
@@ -28,7 +28,7 @@ class Calls:
         self._search = search
         self._table: dict[tuple[Signed, Mode], tuple[dict[int, Node], Solved]] = {}
         self._specialised: Counter[Signed] = Counter()
-        self._postponed: Counter[Goal] = Counter()
+        self._postponed: Counter[Signed] = Counter()
 
     def may_hide(self, call: Unsolved) -> bool:
         """Whether it matters who else can see the call's variables."""
@@ -62,7 +62,7 @@ class Calls:
         """The choice for which the first of them waits."""
         item, choice = next(iter(awaited.items()))
         assert isinstance(item, Unsolved)
-        self._postponed[item.goal] += 1
+        self._postponed[item.goal.parts[0]] += 1
         return choice
 
     def _is_general(self, goal: Goal) -> bool:
@@ -70,7 +70,7 @@ class Calls:
         return goal.kind == "call" and (goal.parts[0], ("any",) * len(goal.terms)) in self._table
 
     def _may_wait(self, goal: Goal) -> bool:
-        return goal.calls and self._postponed[goal] < POSTPONEMENTS and not self._is_general(goal)
+        return goal.calls and self._postponed[goal.parts[0]] < POSTPONEMENTS and not self._is_general(goal)
 
     def _fixed_by(self, choice: Choice) -> list[Node]:
         """The variables that are ground in each of its branches, if those are few."""

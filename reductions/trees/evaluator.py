@@ -1,8 +1,8 @@
 """The truth of a formula at given rational trees, found without the solver and sharing no code with it.
 
 It works as Prolog does: equations bind quantified variables, and a negation waits until its variables are known. Where
-nothing determines a variable, values are guessed, which can show that a solution exists but never that there is none.
-So there is a third answer, None. A solved form determines all its variables, and always gets True or False.
+nothing determines a variable, values are guessed. That can show that a solution exists, but seldom that there is none,
+so there is a third answer, None. A solved form determines all its variables, and always gets True or False.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from reductions.trees.formulas import Formula, free_variables
 from reductions.trees.graphs import Tree, actual, copied, forbidden_cycle, graph, on_cycle, planted, reachable
 from reductions.trees.query import Query
 
-__all__ = ["Tree", "actual", "graph", "is_refuted", "planted", "reachable", "truth"]
+__all__ = ["Tree", "actual", "graph", "is_refuted", "planted", "reachable", "truth"]  # SMT-LIB takes the graphs here.
 
 
 class Guessing(NamedTuple):
@@ -133,7 +133,7 @@ class _Evaluation:
             together: bool | None = True
             for part in alternative:
                 value = yield self._holds(part)
-                together = together and value if value is not False else False
+                together = together if value else value
                 if value is False or (value is None and claim.wanted):
                     break
             if together or (together is None and claim.wanted is False):
@@ -304,16 +304,14 @@ _CONNECTIVES = ("~", "&", "|", "->", "<->")
 def _alternatives(claim: Claim) -> list[list[Claim]]:
     """A claim about a connective, as a disjunction of conjunctions of claims about its operands."""
     formula, positive, scope, k, wanted = claim
+    if formula.kind == "~":
+        return [[Claim(formula.parts[0], not positive, scope, k, wanted)]]
+    if formula.kind in ("&", "|"):
+        parts = [Claim(part, positive, scope, k, wanted) for part in formula.parts]
+        return [parts] if (formula.kind == "&") == positive else [[one] for one in parts]
     yes, no = ([Claim(part, sign, scope, k, wanted) for part in formula.parts] for sign in (True, False))
-    match formula.kind:
-        case "~":
-            return [no if positive else yes]
-        case "&":
-            return [yes] if positive else [[one] for one in no]
-        case "|":
-            return [[one] for one in yes] if positive else [no]
-        case "->":
-            return [[no[0]], [yes[1]]] if positive else [[yes[0], no[1]]]
+    if formula.kind == "->":
+        return [[no[0]], [yes[1]]] if positive else [[yes[0], no[1]]]
     return [yes, no] if positive else [[yes[0], no[1]], [no[0], yes[1]]]
 
 

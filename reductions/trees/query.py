@@ -1,13 +1,18 @@
 """The instance and the model of the problem `trees`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from reductions.contract import Instance, Part
 from reductions.errors import InputError, quoted
 from reductions.trees.definitions import Definition, Definitions
 from reductions.trees.formulas import Formula, Term, all_of, conjuncts, free_variables, subformulas, subterms
-from reductions.trees.signature import Signature
+
+if TYPE_CHECKING:
+    from reductions.trees.signature import Signature
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

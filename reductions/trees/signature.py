@@ -27,7 +27,7 @@ A Boolean term `b` is the formula `equal(b, symbol("true", sort="Bool"))`. `fini
 `equalities.encode` takes the same queries, and `check.check` judges the witnesses of both.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -78,18 +78,24 @@ class Signature:
         self.finite = self._finite_sorts()
         """The sorts with finitely many values, whether those are finite trees or not."""
 
-    def check(self, formula: Formula, parameters: Iterable[Term] = ()) -> None:
+    def check(self, formula: Formula, parameters: Sequence[Term] = ()) -> None:
         """Raise `InputError` unless the formula is well sorted."""
+        variables, quantifiers = list(parameters), []
         for piece in pieces(formula):
             if isinstance(piece, Term):
                 self._check_term(piece)
+                if piece.is_variable:
+                    variables.append(piece)
             elif piece.kind == "finite":
                 raise InputError("finite has no meaning under a signature", piece.line)
             elif piece.kind == "=" and piece.terms[0].sort != piece.terms[1].sort:
                 raise InputError(f"an equation between {piece.terms[0].sort} and {piece.terms[1].sort}", piece.line)
             elif piece.kind in QUANTIFIERS:
-                _one_sort_each(uses(piece))
-        _one_sort_each([*parameters, *uses(~formula)])
+                quantifiers.append(piece)
+        if _with_two_sorts(variables) is not None:  # That is allowed in different scopes.
+            for scope in (*map(uses, quantifiers), [*parameters, *uses(~formula)]):
+                if (name := _with_two_sorts(scope)) is not None:
+                    raise InputError(f"the variable {quoted(name)} has two sorts")
 
     def _known(self, name: str | None) -> Sort:
         if name not in self.sorts:
@@ -145,8 +151,6 @@ class Signature:
         return found
 
 
-def _one_sort_each(variables: Iterable[Term]) -> None:
+def _with_two_sorts(variables: Iterable[Term]) -> str | None:
     sorts: dict[str, str | None] = {}
-    for term in variables:
-        if sorts.setdefault(term.name, term.sort) != term.sort:
-            raise InputError(f"the variable {quoted(term.name)} has two sorts")
+    return next((term.name for term in variables if sorts.setdefault(term.name, term.sort) != term.sort), None)

@@ -114,9 +114,10 @@ class Store:
     def simplest(self, sort: Domain) -> Node:
         """A fixed value of the sort."""
         if not self._simplest:
-            name = next(self.vocabulary.unused_names())
-            for one in self.vocabulary.domains.values():
-                self._simplest[one] = Node(one, (one.constructors or [self.vocabulary.named(name, 0, one)])[0])
+            vocabulary = self.vocabulary
+            for one in vocabulary.domains.values():
+                symbols = one.constructors or [vocabulary.named(next(vocabulary.unused_names()), 0, one)]
+                self._simplest[one] = Node(one, symbols[0])
             for node in self._simplest.values():
                 assert node.symbol is not None
                 node.args = tuple(self._simplest[field] for field in node.symbol.fields)

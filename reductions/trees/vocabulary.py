@@ -67,4 +67,4 @@ class Vocabulary:
         if self._taken is None:
             self._taken = {name for name, _ in self._query.symbols()} | {key[0] for key in self._symbols}
         taken = self._taken
-        return (name for n in count() for letter in ascii_lowercase if (name := f"{letter}{n or ''}") not in taken)
+        yield from (name for n in count() for letter in ascii_lowercase if (name := f"{letter}{n or ''}") not in taken)
