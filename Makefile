@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BUILD := pyproject.toml setup.py $(wildcard backends/native/*)
 
 .PHONY: demo test lint
 
@@ -18,10 +19,10 @@ lint: .venv/dev
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/core: pyproject.toml | $(BIN)/pip
+.venv/core: $(BUILD) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-.venv/dev: pyproject.toml | $(BIN)/pip
+.venv/dev: $(BUILD) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@ .venv/core

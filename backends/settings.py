@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from backends.result import Result
-from backends.solvers.registry import ALIASES, AUTO, BACKENDS, PORTFOLIO, Backend
+from backends.solvers.registry import ALIASES, AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
 from backends.workers.worker import Limits
 from reductions import registry
 from reductions.catalog import Encoding, Option
@@ -36,7 +36,8 @@ class Settings:
     """Steps that follow a verdict, in the worker. Each takes the instance, its model or None, and the result so far."""
 
     def __post_init__(self) -> None:
-        self.chosen_backend()
+        if (backend := self.chosen_backend()) and not backend.installed:
+            raise UsageError(f"the backend {backend.name} is {NOT_BUILT}")
         if isinstance(self.encoding, str):
             registry.named(registry.ENCODINGS, self.encoding, "encoding")
         if self.format is not None:

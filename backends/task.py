@@ -78,7 +78,7 @@ class Run:
         return encoded
 
     def open(self, ir: "IR", *, incremental: bool = False, prefer: str | None = None) -> Session:
-        backend = self._chosen or BACKENDS[prefer or automatic(ir)]
+        backend = self._chosen or BACKENDS[automatic(ir, prefer)]
         self.backend = backend.name
         self.size = {
             "variables": self.size["variables"] + ir.variables,

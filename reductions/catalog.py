@@ -95,6 +95,8 @@ class Encoding:
     uses_backend: bool = True
     labelled: bool = True
     """Whether its constraints carry labels, from which `--explain` can take a first guess."""
+    compares: bool = False
+    """Whether its IRs often just compare integers, so that `tamis diff` asks the backend `order` too."""
 
 
 @dataclass(frozen=True)

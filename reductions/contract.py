@@ -56,7 +56,7 @@ class Encoded(Generic[M]):
     distinguishing: Sequence[int] | None = None
     """Booleans whose values match the instance's solutions one to one. Without them, counting is refused."""
     prefer: str | None = None
-    """The backend that `auto` should take, where the encoding knows better than the IR shows."""
+    """The solver library that `auto` should take, where the encoding knows better than the IR shows."""
     facts: Mapping[str, Any] = field(default_factory=dict)
     """Further fields for the result."""
 

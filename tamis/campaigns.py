@@ -13,7 +13,7 @@ from backends.batch.run import Batch, Solving, choices_for
 from backends.crew import JOBS, cores
 from backends.formats.registry import FORMATS
 from backends.settings import Settings
-from backends.solvers.registry import MAIN_BACKENDS, PORTFOLIO
+from backends.solvers.registry import AUTO, MAIN_BACKENDS, PORTFOLIO
 from backends.station import Station
 from reductions import registry
 from reductions.contract import Instance, Verdict
@@ -108,9 +108,9 @@ def diff(
     JOBS.checked(jobs)
     base = Settings(format=format, timeout=timeout, memory=memory, options=options)
     outside = [External.parse(text) for text in _distinct(externals)]
-    panel = Panel(base, _distinct(encodings), _distinct(backends) or MAIN_BACKENDS, outside)
+    panel = Panel(base, _distinct(encodings), _distinct(backends), outside)
     for encoding in (None, *panel.encodings):
-        for backend in panel.backends:
+        for backend in panel.backends or [AUTO]:
             replace(base, encoding=encoding, backend=backend)  # Settings refuse an unknown name.
     files = path_list(paths)
     if bool(files) == (generate is not None):

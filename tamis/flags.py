@@ -9,7 +9,7 @@ from backends.settings import MEMORY, TIMEOUT
 from reductions.catalog import Option
 from reductions.registry import OPTIONS, READERS
 
-BACKEND_HELP = "auto, cpsat, z3, pysat, pysat:NAME or portfolio"
+BACKEND_HELP = "auto, cpsat, z3, pysat, pysat:NAME, order or portfolio"
 _METAVARS = {"timeout": "SECONDS", "memory": "MB"}
 
 

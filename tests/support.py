@@ -15,7 +15,7 @@ from reductions.seeded import Seeded
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
-BACKENDS = ("cpsat", "pysat", "z3")
+BACKENDS = ("cpsat", "order", "pysat", "z3")
 COMMAND = [sys.executable, "-m", "tamis"]
 
 

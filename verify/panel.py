@@ -8,7 +8,7 @@ from typing import Any
 from backends.result import Result
 from backends.runner import attempt
 from backends.settings import Settings
-from backends.solvers.registry import Backend
+from backends.solvers.registry import BACKENDS, MAIN_BACKENDS, Backend
 from backends.station import Station
 from backends.workers.worker import Limits
 from reductions.catalog import Encoding
@@ -64,7 +64,7 @@ Opinions = list[tuple[Contestant, Result]]
 
 @dataclass(frozen=True)
 class Panel:
-    """With no encodings named, all of a problem's take part."""
+    """With no encodings named, all of a problem's take part. With no backends named, the main ones do."""
 
     base: Settings
     encodings: Sequence[str | Encoding]
@@ -78,7 +78,7 @@ class Panel:
         for encoding in chosen or problem.encodings:
             if encoding.objection and encoding.objection(instance):
                 continue
-            backends = self.backends if encoding.uses_backend else self.backends[:1]
+            backends = self._backends(encoding)
             for variation, options in self._variations(encoding):
                 settings = [replace(self.base, encoding=encoding, backend=one, options=options) for one in backends]
                 yield from (Contestant(one, variation=variation) for one in settings)
@@ -87,6 +87,11 @@ class Panel:
             if problem.disguise:
                 middle = replace(self.base, encoding=encoding, backend=backends[len(backends) // 2])
                 yield Contestant(middle, disguised=True)
+
+    def _backends(self, encoding: Encoding) -> Sequence[str | Backend]:
+        own = ("order",) if encoding.compares and BACKENDS["order"].installed else ()
+        backends = self.backends or (*own, *MAIN_BACKENDS)
+        return backends if encoding.uses_backend else backends[:1]
 
     def _variations(self, encoding: Encoding) -> Iterator[tuple[str, Mapping[str, Any]]]:
         given = self.base.options

@@ -6,6 +6,7 @@ it would have a chord that makes it shorter still.
 
 from dataclasses import replace
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,25 +51,45 @@ def into_range(ir: IR, values: Ints) -> Ints:
     return np.where(ordered, ir.lower + ranks, values)
 
 
+class Comparisons(NamedTuple):
+    """Row by row: `literal ↔ low ≤ high`."""
+
+    literals: Ints
+    low: Ints
+    high: Ints
+
+
+def split_comparisons(ir: IR, ordered: Flags) -> tuple[IR, Comparisons]:
+    """Take out the atoms over these `only_ordered` variables, which stay, fixed, so that none is renumbered."""
+    atoms = ir.differences
+    taken = ordered[atoms.x]
+    rest = Differences(atoms.booleans[~taken], atoms.x[~taken], atoms.y[~taken], atoms.bounds[~taken])
+    booleans, x, y = atoms.booleans[taken], atoms.x[taken], atoms.y[taken]
+    strict = atoms.bounds[taken] < 0  # x < y is the negation of y ≤ x.
+    comparisons = Comparisons(np.where(strict, -booleans, booleans), np.where(strict, y, x), np.where(strict, x, y))
+    return replace(ir, differences=rest, upper=np.where(ordered, ir.lower, ir.upper)), comparisons
+
+
+def equivalent(out: Builder, literals: Ints, others: Ints) -> None:
+    twins = np.stack([literals, others], axis=1)[literals != others]
+    out.clauses(np.concatenate([twins * [1, -1], twins * [-1, 1]]))
+
+
 def orders_to_clauses(ir: IR) -> Lowered:
-    """Replace the atoms over `only_ordered` variables. The variables stay, fixed, so that none is renumbered."""
+    """Replace the atoms over `only_ordered` variables."""
     if not len(ir.differences):
         return Lowered(ir)
     ordered = only_ordered(ir)
-    atoms = ir.differences
-    taken = ordered[atoms.x]
-    x, y = atoms.x[taken], atoms.y[taken]
-    graph = chordal.complete(ir.integers, zip(x.tolist(), y.tolist(), strict=True), MAX_TRIANGLES) if len(x) else None
+    rest, comparisons = split_comparisons(ir, ordered)
+    pairs = zip(comparisons.low.tolist(), comparisons.high.tolist(), strict=True)
+    graph = chordal.complete(ir.integers, pairs, MAX_TRIANGLES) if len(comparisons.low) else None
     if graph is None:
         return Lowered(ir)
-    rest = Differences(atoms.booleans[~taken], atoms.x[~taken], atoms.y[~taken], atoms.bounds[~taken])
-    out = Builder(replace(ir, differences=rest, upper=np.where(ordered, ir.lower, ir.upper)))
+    out = Builder(rest)
 
     one, other = graph.edges()
-    at_most = _Comparisons(out, ir.integers, one, other)
-    strict = atoms.bounds[taken] < 0  # x < y is the negation of y ≤ x.
-    booleans = atoms.booleans[taken]
-    at_most.adopt(np.where(strict, y, x), np.where(strict, x, y), np.where(strict, -booleans, booleans))
+    at_most = _AtMost(out, ir.integers, one, other)
+    at_most.adopt(*comparisons)
     out.clauses(np.stack([at_most(one, other), at_most(other, one)], axis=1))
     for corners in graph.triangles():
         side = {(a, b): at_most(corners[a], corners[b]) for a, b in permutations(range(3), 2)}
@@ -83,7 +104,7 @@ def orders_to_clauses(ir: IR) -> Lowered:
     return Lowered(out.build(), lift)
 
 
-class _Comparisons:
+class _AtMost:
     """A literal for `x ≤ y`, for both directions of each edge."""
 
     def __init__(self, out: Builder, size: int, one: Ints, other: Ints) -> None:
@@ -92,14 +113,12 @@ class _Comparisons:
         self._keys = np.sort(np.concatenate([one * self._size + other, other * self._size + one]))
         self._literals = np.zeros(len(self._keys), np.int32)
 
-    def adopt(self, x: Ints, y: Ints, literals: Ints) -> None:
+    def adopt(self, literals: Ints, x: Ints, y: Ints) -> None:
         """Use these literals where they apply, and new Booleans elsewhere."""
         self._literals[self._places(x, y)] = literals
         missing = self._literals == 0
         self._literals[missing] = self._out.booleans(int(missing.sum()))
-        twins = np.stack([literals, self(x, y)], axis=1)
-        twins = twins[twins[:, 0] != twins[:, 1]]
-        self._out.clauses(np.concatenate([twins * [1, -1], twins * [-1, 1]]))
+        equivalent(self._out, literals, self(x, y))
 
     def __call__(self, x: Ints, y: Ints) -> Ints:
         return self._literals[self._places(x, y)]

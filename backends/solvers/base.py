@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from reductions.ir import Assignment
+from reductions.enumeration import each_solution
+from reductions.ir import Assignment, Ints
 
 
 class Solver(ABC):
@@ -22,8 +23,8 @@ class Solver(ABC):
 
     def solutions(self, booleans: Sequence[int]) -> Iterator[Assignment]:
         watched = np.asarray(booleans, np.int64)
-        while (assignment := self.solve()) is not None:
-            yield assignment
-            if not len(watched):
-                return
-            self.add_clause(np.where(assignment.holds(watched), -watched, watched).tolist())
+        return each_solution(self, lambda assignment: self._identity(assignment, watched))
+
+    def _identity(self, assignment: Assignment, watched: Ints) -> Ints:
+        """Literals that hold in just the solutions that agree with the last one on the watched Booleans."""
+        return np.where(assignment.holds(watched), watched, -watched)

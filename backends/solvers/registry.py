@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from reductions.errors import Refusal
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
 AUTO = "auto"
 PORTFOLIO = "portfolio"
 MAIN_BACKENDS = ("cpsat", "pysat", "z3")
+NOT_BUILT = "not built; install tamis again where there is a C++17 compiler"
+
+_ORDER, _SUITS_ORDER = Lazy("backends.solvers.order:Order"), Lazy("backends.solvers.order:suits")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class Backend:
     """Whether it takes assumptions, and clauses after a first answer."""
     proves: bool = False
     """Whether it can write a DRAT proof."""
+    compiled: str | None = None
+    """The module that it needs, which an install without a compiler lacks."""
+
+    @property
+    def installed(self) -> bool:
+        return self.compiled is None or _exists(self.compiled)
 
     def open(self, ir: IR, *, incremental: bool = False, threads: int = 1) -> Session:
         if incremental:
@@ -41,6 +51,11 @@ class Backend:
     def require_incremental(self) -> None:
         if not self.incremental:
             raise Refusal(f"the backend {self.name} solves only once, so it cannot enumerate or take assumptions")
+
+
+@cache
+def _exists(module: str) -> bool:
+    return find_spec(module) is not None
 
 
 def _pysat(solver: str, summary: str, *, name: str | None = None, incremental: bool = True) -> Backend:
@@ -54,6 +69,7 @@ BACKENDS = {
     for backend in (
         Backend("cpsat", "OR-Tools CP-SAT", "ortools", Lazy("backends.solvers.cpsat:CpSat")),
         Backend("z3", "Z3", "z3-solver", Lazy("backends.solvers.z3:Z3")),
+        Backend("order", "tamis's own solver for comparisons", "tamis", _ORDER, compiled="backends.solvers._order"),
         _pysat("cadical195", "PySAT with CaDiCaL 1.9.5", name="pysat"),
         _pysat("cadical103", "CaDiCaL 1.0.3"),
         _pysat("cadical153", "CaDiCaL 1.5.3"),
@@ -98,8 +114,12 @@ def versions() -> dict[str, str]:
     return found
 
 
-def automatic(ir: IR) -> str:
-    """The backend that takes the IR's constraints most directly."""
+def automatic(ir: IR, prefer: str | None = None) -> str:
+    """The backend that takes the IR's constraints most directly. Among the libraries, the encoding's wish counts."""
+    if len(ir.differences) and BACKENDS["order"].installed and _SUITS_ORDER(ir):
+        return "order"
+    if prefer:
+        return prefer
     if len(ir.linears) and ir.integers:
         return "cpsat"
     return "z3" if len(ir.differences) else "pysat"

@@ -17,7 +17,8 @@ _at = within("reductions.qualitative")
 
 def _encoding(name: str, summary: str, module: str, *options: Option, variant: str = "") -> Encoding:
     encode, decide = _at(f"{module}:encode{variant}"), _at(f"{module}:decide{variant}")
-    return Encoding(name, summary, encode, decide, options, _at(f"{module}:objection"), labelled=module == "endpoints")
+    objection, endpoints = _at(f"{module}:objection"), module == "endpoints"
+    return Encoding(name, summary, encode, decide, options, objection, labelled=endpoints, compares=endpoints)
 
 
 def _family(name: str, summary: str, make: str, nodes: int, degree: float) -> Family:

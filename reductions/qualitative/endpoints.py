@@ -11,7 +11,7 @@ from reductions.qualitative.model import Network
 from reductions.qualitative.presolve import presolved, settle, wanted
 
 MAX_FOR_PYSAT = (12, 80)
-"""Up to this many coordinates, on one axis and on several, PySAT is quicker than Z3."""
+"""Up to this many coordinates, on one axis and on several, PySAT is quicker than Z3. The backend `order` beats both."""
 
 
 def objection(network: Network) -> str | None:

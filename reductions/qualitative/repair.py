@@ -12,8 +12,8 @@ from reductions.seeded import Seeded
 
 MIN_NODES = 50
 """A solver is quicker on fewer."""
-TIGHT_NODES, TIGHT_DEGREE = 500, 8
-"""Under so many nodes and above this mean degree, the search rarely wins and Z3 is at its best."""
+TIGHT_NODES, TIGHT_DEGREE = 1500, 7.5
+"""Under so many nodes and above this mean degree, the search rarely wins, and a solver does well."""
 MAX_DEGREE = 40
 """A move takes time cubic in the node's degree, so nodes with more constraints stay where they are."""
 MAX_PATIENCE = 20_000

@@ -18,6 +18,7 @@ CATALOG = Catalog(
                     _at("regions.encoding:encode"),
                     _at("regions.encoding:decide"),
                     labelled=False,
+                    compares=True,
                 ),
                 Encoding(
                     "ilp",

@@ -30,13 +30,20 @@ CATALOG = Catalog(
             "SMT-LIB formulas over datatypes and codatatypes, with quantifiers",
             Encoding("rewrite", "as for trees", decide=_at("procedure:rewrite"), uses_backend=False),
             Encoding(
-                "equalities", "as for trees", _at("procedure:encode"), _at("procedure:equalities"), labelled=False
+                "equalities",
+                "as for trees",
+                _at("procedure:encode"),
+                _at("procedure:equalities"),
+                labelled=False,
+                compares=True,
             ),
         ),
         _problem(
             "finite-sets",
             "SMT-LIB formulas over cvc5's finite sets",
-            Encoding("regions", "as for sets", _at("to_sets:encode"), _at("to_sets:decide"), labelled=False),
+            Encoding(
+                "regions", "as for sets", _at("to_sets:encode"), _at("to_sets:decide"), labelled=False, compares=True
+            ),
         ),
     ),
     readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", _at("script:read")),),

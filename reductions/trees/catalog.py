@@ -19,7 +19,12 @@ CATALOG = Catalog(
                     _at("rewrite:decide"),
                     uses_backend=False,
                 ),
-                Encoding("equalities", "the existential part as equalities between subterms", _at("equalities:encode")),
+                Encoding(
+                    "equalities",
+                    "the existential part as equalities between subterms",
+                    _at("equalities:encode"),
+                    compares=True,
+                ),
             ),
             check=_at("check:check"),
             show=_at("query:show"),

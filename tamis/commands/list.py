@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from backends.formats.registry import FORMATS
-from backends.solvers.registry import AUTO, BACKENDS, PORTFOLIO
+from backends.solvers.registry import AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
 from reductions.registry import FAMILIES, PROBLEMS, READERS
 from tamis.messages import DECIDED
 from tamis.output import table
@@ -27,9 +27,15 @@ def run(arguments: argparse.Namespace) -> int:
             (AUTO, "chosen from the IR"),
             (PORTFOLIO, "the first to answer of cpsat, pysat and z3"),
         ]
-        + [(b.name, b.summary + ("" if b.incremental else "; no --all or --count")) for b in BACKENDS.values()],
+        + [(backend.name, _described(backend)) for backend in BACKENDS.values()],
         "Export formats (--to)": [(format.name, format.summary) for format in FORMATS.values()],
         "Families (tamis generate)": [(family.name, family.summary) for family in FAMILIES.values()],
     }
     print("\n\n".join("\n".join([title, *table(rows)]) for title, rows in sections.items() if rows))
     return DECIDED
+
+
+def _described(backend: Backend) -> str:
+    if not backend.installed:
+        return f"{backend.summary}; {NOT_BUILT}"
+    return backend.summary + ("" if backend.incremental else "; no --all or --count")

@@ -10,6 +10,8 @@ from reductions.ir import Builder
 from reductions.ir.evaluate import require_satisfied
 from tests.backends.random_ir import cases, holds
 
+TESTED = (*MAIN_BACKENDS, "order")
+
 
 def agrees(name, case):
     assignment = BACKENDS[name].open(case.ir).solve()
@@ -29,13 +31,13 @@ def enumerates(name, case, watched):
 @settings(max_examples=250)
 @given(cases())
 def test_every_backend_agrees_with_brute_force(case):
-    for name in MAIN_BACKENDS:
+    for name in TESTED:
         agrees(name, case)
 
 
 @given(cases())
 def test_enumeration_gives_each_solution_once(case):
-    for name in MAIN_BACKENDS:
+    for name in TESTED:
         enumerates(name, case, slice(-3, None))
 
 
@@ -48,7 +50,7 @@ def test_assumptions_hold_or_give_a_core(case, data):
         truths = (dict(zip(case.booleans, truths, strict=True)) for truths, _ in case.solutions)
         return any(all(holds(literal, truth) for literal in assumed) for truth in truths)
 
-    for name in MAIN_BACKENDS:
+    for name in TESTED:
         session = BACKENDS[name].open(case.ir, incremental=True)
         for assumed in rounds:
             if (assignment := session.solve(assumed)) is None:
@@ -84,7 +86,7 @@ def test_kissat_refuses_in_advance():
         BACKENDS["pysat:kissat404"].open(Builder().build(), incremental=True)
 
 
-@pytest.mark.parametrize("name", MAIN_BACKENDS)
+@pytest.mark.parametrize("name", TESTED)
 def test_large_numbers_stay_exact(name):
     ir = Builder()
     x, y = ir.integer(0, 10**15), ir.integer(0, 10**15)
@@ -99,7 +101,7 @@ def test_a_sum_that_could_wrap_is_refused():
         ir.linear(integers=[(2**40, ir.integer(0, 2**40))], at_least=5)
 
 
-@pytest.mark.parametrize("name", MAIN_BACKENDS)
+@pytest.mark.parametrize("name", TESTED)
 def test_separate_orders_each_fit_their_own_range(name):
     ir = Builder()
     chains = [ir.integers(3, lowest, lowest + 2) for lowest in (0, 10)]

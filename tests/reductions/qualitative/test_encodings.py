@@ -196,7 +196,7 @@ def test_local_search_settles_a_loose_network_and_leaves_an_unsat_one_to_the_sol
     knot = [Constraint(*pair, ALLEN.label("m") | ALLEN.label("mi")) for pair in ((0, 1), (1, 2), (0, 2))]
     small = generated("network-planted", 0, "allen", 60, 4, 0.3)
     result = solved(Network(ALLEN, small.nodes, [*small.constraints, *knot]), explain=True)
-    assert (result.status, result.backend) == ("unsat", "z3") and result.core
+    assert (result.status, result.backend) == ("unsat", "order") and result.core
 
 
 def test_a_users_calculus_warns_and_has_no_lattice():

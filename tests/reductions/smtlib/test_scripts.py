@@ -76,7 +76,7 @@ def test_answers(declarations, formula, status):
     encoding = "equalities" if check.problem == "datatypes" else "regions"
     results = [solved(check), *(solved(check, encoding=encoding, backend=backend) for backend in BACKENDS)]
     results.append(solved(tamis.parse(write(check).text, "smt2")))
-    assert [(result.status, result.checked) for result in results] == [(status, status == "sat")] * 5
+    assert [(result.status, result.checked) for result in results] == [(status, status == "sat")] * len(results)
     assert status != "unknown" or "selector p" in results[0].reason
 
 

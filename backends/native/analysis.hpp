@@ -1,0 +1,187 @@
+// From a conflict to the clause that is learnt, and from a failed assumption to the assumptions behind it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "branching.hpp"
+#include "clauses.hpp"
+#include "theory.hpp"
+#include "trail.hpp"
+
+namespace order {
+
+// A clause that is false; or, with the reason BY_PATH, a false literal that follows by transitivity.
+struct Conflict {
+    Reason reason;
+    Literal literal;
+};
+
+class Analysis {
+public:
+    Analysis(int variables, const Trail& trail, Clauses& clauses, Theory& theory, Branching& branching)
+        : trail_(trail), clauses_(clauses), theory_(theory), branching_(branching), marks_(variables) {}
+
+    // The clause of the first unique implication point. That literal comes first, and the latest of the others second.
+    const Literals& learn(const Conflict& conflict) {
+        begin();
+        resolve(conflict);
+        minimize();
+        auto earlier = [&](Literal one, Literal other) {
+            return trail_.origin(one).level < trail_.origin(other).level;
+        };
+        if (learnt_.size() > 1)
+            std::iter_swap(&learnt_[1], std::max_element(learnt_.begin() + 1, learnt_.end(), earlier));
+        return learnt_;
+    }
+
+    // How many levels the literals span.
+    template <class Range>
+    int glue(const Range& literals) {
+        ++stamp_;
+        int count = 0;
+        for (Literal literal : literals)
+            count += std::exchange(levels_[trail_.origin(literal).level].stamp, stamp_) != stamp_;
+        return count;
+    }
+
+    // The false assumption, and those on the trail that made it so.
+    Literals core(Literal failed) {
+        begin();
+        Literals found{failed};
+        mark(failed, Mark::seen);
+        for (int place = trail_.size() - 1; place >= 0 && trail_.origin(trail_[place]).level; --place) {
+            Literal literal = trail_[place];
+            if (marks_[variable(literal)] != Mark::seen) continue;
+            if (trail_.origin(literal).reason == GIVEN) {
+                found.push_back(literal);
+                continue;
+            }
+            causes_.clear();
+            push_causes(literal);
+            for (Literal cause : causes_) mark(cause, Mark::seen);
+        }
+        return found;
+    }
+
+private:
+    enum class Mark : std::uint8_t { none, seen, redundant, needed };
+    static constexpr int MAX_DEPTH = 50;
+
+    struct Level {
+        std::uint64_t stamp;
+        int first_place;  // Of the learnt clause's literals on this level.
+    };
+
+    void begin() {
+        for (int v : marked_) marks_[v] = Mark::none;
+        marked_.clear();
+        causes_.clear();
+        if (int(levels_.size()) <= trail_.level()) levels_.resize(trail_.level() + 1);
+    }
+
+    void mark(Literal literal, Mark value) {
+        marks_[variable(literal)] = value;
+        marked_.push_back(variable(literal));
+    }
+
+    // A path is the cheaper, the less it adds to the learnt clause and the lower the levels that it comes from.
+    void push_path(Literal literal, int end) {
+        const float scale = 4.0f / float(trail_.level());
+        auto cost = [&](Literal step) {
+            int level = trail_.origin(step).level;
+            return ((level != 0) & (marks_[variable(step)] != Mark::seen)) * (1 + int(float(level) * scale));
+        };
+        theory_.explain(literal, end, cost, causes_);
+    }
+
+    // Appends the false literals that forced this true one.
+    void push_causes(Literal literal) {
+        const Trail::Origin& origin = trail_.origin(literal);
+        if (origin.reason == BY_PATH) return push_path(literal, origin.place);
+        for (Literal other : clauses_[origin.reason])
+            if (other != literal) causes_.push_back(other);
+    }
+
+    void note_use(Reason reason) {
+        if (reason >= 0) clauses_.used(reason, [&] { return glue(clauses_[reason]); });
+    }
+
+    void resolve(const Conflict& conflict) {
+        if (conflict.reason == BY_PATH) {
+            causes_.push_back(conflict.literal);
+            push_path(conflict.literal, trail_.size());
+        } else {
+            causes_.assign(clauses_[conflict.reason].begin(), clauses_[conflict.reason].end());
+            note_use(conflict.reason);
+        }
+        learnt_.assign(1, NO_LITERAL);
+        for (int unresolved = 0, place = trail_.size();;) {
+            for (Literal cause : causes_) {
+                int level = trail_.origin(cause).level;
+                if (!level || marks_[variable(cause)] == Mark::seen) continue;
+                mark(cause, Mark::seen);
+                branching_.bump(variable(cause), 1 / std::sqrt(double(level)));
+                if (level == trail_.level())
+                    ++unresolved;
+                else
+                    learnt_.push_back(cause);
+            }
+            causes_.clear();
+            do --place;
+            while (marks_[variable(trail_[place])] != Mark::seen);
+            if (--unresolved == 0) {
+                learnt_[0] = negated(trail_[place]);
+                return;
+            }
+            note_use(trail_.origin(trail_[place]).reason);
+            push_causes(trail_[place]);
+        }
+    }
+
+    // Drops each literal that the others make false.
+    void minimize() {
+        ++stamp_;
+        for (Literal literal : learnt_) {
+            const Trail::Origin& origin = trail_.origin(literal);
+            Level& level = levels_[origin.level];
+            if (level.stamp != stamp_ || origin.place < level.first_place) level = {stamp_, origin.place};
+        }
+        auto dropped = [&](Literal literal) { return is_redundant(literal, 0); };
+        learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(), dropped), learnt_.end());
+    }
+
+    bool is_redundant(Literal literal, int depth) {
+        const Trail::Origin& origin = trail_.origin(literal);
+        const Level& level = levels_[origin.level];
+        if (origin.reason == GIVEN || depth > MAX_DEPTH || level.stamp != stamp_ || origin.place <= level.first_place)
+            return false;
+        const size_t first = causes_.size();
+        push_causes(negated(literal));
+        bool redundant = true;
+        for (size_t k = first; redundant && k < causes_.size(); ++k) {
+            Literal cause = causes_[k];
+            if (!trail_.origin(cause).level) continue;
+            if (marks_[variable(cause)] == Mark::none)
+                mark(cause, is_redundant(cause, depth + 1) ? Mark::redundant : Mark::needed);
+            redundant = marks_[variable(cause)] != Mark::needed;
+        }
+        causes_.resize(first);
+        return redundant;
+    }
+
+    const Trail& trail_;
+    Clauses& clauses_;
+    Theory& theory_;
+    Branching& branching_;
+
+    Literals learnt_, causes_;
+    std::vector<Mark> marks_;
+    std::vector<int> marked_;
+    std::vector<Level> levels_;
+    std::uint64_t stamp_ = 0;
+};
+
+}  // namespace order

@@ -1,0 +1,160 @@
+// Conflict-driven clause learning over clauses whose atoms compare points.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "analysis.hpp"
+#include "branching.hpp"
+#include "clauses.hpp"
+#include "theory.hpp"
+#include "trail.hpp"
+
+namespace order {
+
+class Search {
+public:
+    // `edges` has an entry for each literal, as `Atoms` describes.
+    Search(int variables, int points, std::vector<Edge> edges, size_t undo_bytes)
+        : trail_(variables),
+          clauses_(variables),
+          theory_(points, std::move(edges), undo_bytes),
+          branching_(variables),
+          analysis_(variables, trail_, clauses_, theory_, branching_) {}
+    Search(const Search&) = delete;
+
+    void add_clause(Literals literals) {
+        go_back_to(0);
+        std::sort(literals.begin(), literals.end());
+        Literals open;
+        for (Literal literal : literals) {
+            if (trail_.holds(literal) || (!open.empty() && open.back() == negated(literal))) return;
+            if (trail_.is_open(literal) && (open.empty() || open.back() != literal)) open.push_back(literal);
+        }
+        if (open.empty())
+            refuted_ = true;
+        else if (open.size() == 1)
+            trail_.assign(open[0], GIVEN);
+        else
+            clauses_.add(open, Clauses::NO_GLUE);
+    }
+
+    // `poll` is called now and then, and may throw to end the search.
+    bool solve(const Literals& assumptions, const std::function<void()>& poll) {
+        go_back_to(0);
+        core_.clear();
+        for (std::uint64_t steps = 1; !refuted_; ++steps) {
+            if (steps % POLL_INTERVAL == 0) poll();
+            if (std::optional<Conflict> conflict = propagate()) {
+                learn(*conflict);
+            } else if (conflicts_ >= next_reduction_) {
+                reduce();
+            } else if (conflicts_ >= next_restart_) {
+                restart(int(assumptions.size()));
+            } else if (trail_.level() < int(assumptions.size())) {
+                Literal assumed = assumptions[trail_.level()];
+                if (trail_.fails(assumed)) {
+                    core_ = analysis_.core(assumed);
+                    return false;
+                }
+                decide(assumed);
+            } else if (Literal picked = branching_.pick(trail_); picked != NO_LITERAL) {
+                decide(picked);
+            } else {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    // After `solve` gave true.
+    bool holds(Literal literal) const { return trail_.holds(literal); }
+    int height(int point) const { return theory_.height(point); }
+    Literals decisions() const { return trail_.decisions(); }
+
+    // After `solve` gave false.
+    const Literals& core() const { return core_; }
+
+    std::uint64_t conflicts() const { return conflicts_; }
+
+private:
+    static constexpr std::uint64_t POLL_INTERVAL = 256, RESTART_UNIT = 50, FIRST_REDUCTION = 2000,
+                                   REDUCTION_GROWTH = 100;
+
+    // The clauses go first, as they are the cheaper.
+    std::optional<Conflict> propagate() {
+        while (in_theory_ < trail_.size()) {
+            if (in_clauses_ < trail_.size()) {
+                Reason clause = clauses_.propagate(negated(trail_[in_clauses_++]), trail_);
+                if (clause != GIVEN) return Conflict{clause, NO_LITERAL};
+            } else if (Literal broken = theory_.take(trail_[in_theory_++], trail_); broken != NO_LITERAL) {
+                return Conflict{BY_PATH, broken};
+            }
+        }
+        return std::nullopt;
+    }
+
+    // An assumption that holds already gets an empty level.
+    void decide(Literal literal) {
+        trail_.open_level();
+        theory_.open_level();
+        if (trail_.is_open(literal)) trail_.assign(literal, GIVEN);
+    }
+
+    void go_back_to(int level) {
+        if (trail_.level() <= level) return;
+        trail_.undo_to(level, [&](Literal literal) { branching_.undone(literal); });
+        theory_.undo(trail_);
+        in_clauses_ = in_theory_ = trail_.size();
+    }
+
+    void learn(const Conflict& conflict) {
+        ++conflicts_;
+        if (trail_.level() == 0) {
+            refuted_ = true;
+            return;
+        }
+        const Literals& learnt = analysis_.learn(conflict);
+        int glue = analysis_.glue(learnt);
+        go_back_to(learnt.size() > 1 ? trail_.origin(learnt[1]).level : 0);
+        trail_.assign(learnt[0], learnt.size() > 1 ? clauses_.add(learnt, glue) : GIVEN);
+        branching_.decay();
+    }
+
+    // The intervals are Luby's 1, 1, 2, 1, 1, 2, 4, ... times the unit, by Knuth's reluctant doubling.
+    void restart(int assumptions) {
+        go_back_to(assumptions);
+        if ((luby_run_ & -luby_run_) == luby_term_) {
+            ++luby_run_;
+            luby_term_ = 1;
+        } else {
+            luby_term_ *= 2;
+        }
+        next_restart_ = conflicts_ + RESTART_UNIT * luby_term_;
+    }
+
+    void reduce() {
+        go_back_to(0);
+        clauses_.reduce(trail_);
+        next_reduction_ = conflicts_ + FIRST_REDUCTION + REDUCTION_GROWTH * ++reductions_;
+    }
+
+    Trail trail_;
+    Clauses clauses_;
+    Theory theory_;
+    Branching branching_;
+    Analysis analysis_;
+
+    int in_clauses_ = 0, in_theory_ = 0;  // How much of the trail each has seen.
+    bool refuted_ = false;
+    Literals core_;
+
+    std::uint64_t conflicts_ = 0, reductions_ = 0, next_reduction_ = FIRST_REDUCTION;
+    std::uint64_t next_restart_ = RESTART_UNIT, luby_run_ = 1, luby_term_ = 1;
+};
+
+}  // namespace order

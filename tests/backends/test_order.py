@@ -1,0 +1,160 @@
+"""The backend `order` on inputs that are too large for brute force, and tamis without it."""
+
+import signal
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from backends.settings import Settings
+from backends.solvers import _order, order, registry
+from backends.solvers.registry import BACKENDS, automatic
+from reductions.errors import UsageError
+from reductions.ir import Builder
+from reductions.ir.evaluate import require_satisfied
+from reductions.qualitative.model import network
+from reductions.seeded import Seeded
+from tests.backends.random_ir import cases
+from tests.support import solved
+from verify.panel import Panel
+
+
+def comparisons(seed, points, density, groups=1):
+    """Random clauses over comparisons and a few plain Booleans. Some force ties, and some atoms come twice."""
+    seeded, ir = Seeded(seed), Builder()
+    literals = ir.booleans(points // 4).tolist()
+    for _ in range(groups):
+        integers = ir.integers(points, 3, 2 + points).tolist()
+        x, y = np.array([seeded.sample(integers, 2) for _ in range(3 * points)]).T
+        x, y = np.concatenate([x, y, x[:3]]), np.concatenate([y, x, y[:3]])
+        literals += ir.differences(x, y, np.array([-seeded.below(2) for _ in x])).tolist()
+        for _ in range(points // 6):
+            one, other = seeded.sample(integers, 2)
+            ir.clause([ir.difference(one, other, 0)])
+            ir.clause([ir.difference(other, one, 0)])
+    for _ in range(int(density * points * groups)):
+        ir.clause(seeded.choice((literal, -literal)) for literal in seeded.sample(literals, seeded.between(2, 3)))
+    return ir.build()
+
+
+def pigeons_in_line(holes):
+    """One point more than there are marks, each on a mark of its own."""
+    ir = Builder()
+    points = ir.integers(2 * holes + 1, 0, 2 * holes).tolist()
+
+    def on(x, y):
+        return ir.all_of([ir.difference(x, y, 0), ir.difference(y, x, 0)])
+
+    for pigeon in points[holes:]:
+        ir.clause(on(pigeon, mark) for mark in points[:holes])
+    for one, other in combinations(points[holes:], 2):
+        ir.clause([-on(one, other)])
+    return ir.build()
+
+
+@pytest.mark.parametrize("undo_bytes", [order.UNDO_BYTES, 600, 0])
+@pytest.mark.parametrize(("points", "density", "groups"), [(12, 3.5, 1), (30, 4, 3), (70, 4.5, 1)])
+def test_it_agrees_with_z3_however_little_it_may_save(points, density, groups, undo_bytes, monkeypatch):
+    monkeypatch.setattr(order, "UNDO_BYTES", undo_bytes)
+    seen = set()
+    for seed in range(8):
+        ir = comparisons(f"{seed} {undo_bytes}", points, density * (0.6 + seed / 10), groups)
+        assignment = BACKENDS["order"].open(ir).solve()
+        if assignment is None:
+            assert BACKENDS["z3"].open(ir).solve() is None
+        else:
+            require_satisfied(ir, assignment)
+        seen.add(assignment is None)
+    assert seen == {False, True}
+
+
+@settings(max_examples=15)
+@given(st.integers())
+def test_a_session_takes_assumptions_and_clauses_in_turn(seed):
+    ir, seeded = comparisons(seed, 25, 2), Seeded(seed)
+    session, judge = (BACKENDS[name].open(ir, incremental=True) for name in ("order", "z3"))
+
+    def literals(count):
+        return [seeded.choice((1, -1)) * seeded.between(1, ir.booleans) for _ in range(count)]
+
+    added = []
+    for _ in range(12):
+        assumed = literals(seeded.below(9))
+        if (assignment := session.solve(assumed)) is None:
+            assert set(session.core()) <= set(assumed) and judge.solve(session.core()) is None
+        else:
+            require_satisfied(ir, assignment)
+            assert all(map(assignment.holds, assumed)) and all(any(map(assignment.holds, one)) for one in added)
+        added.append(literals(2))
+        for solver in (session, judge):
+            solver.add_clause(added[-1])
+
+
+def test_a_long_search_keeps_its_answers_through_restarts_and_reductions():
+    """The clause of one pigeon has a way out, which is taken only after the rest has been refuted."""
+    crowded = pigeons_in_line(7)
+    escape = np.zeros(len(crowded.clauses), int)
+    escape[crowded.clauses.lengths.argmax()] = crowded.booleans + 1
+    ir = replace(crowded, booleans=crowded.booleans + 1, clauses=crowded.clauses.extended(escape))
+    session = BACKENDS["order"].open(ir, incremental=True)
+    assert session.solve([-ir.booleans]) is None and session.core() == [-ir.booleans]
+    assert session._solver.conflicts() > 4100
+    require_satisfied(ir, session.solve())
+
+
+def test_it_counts_the_weak_orders_of_five_points():
+    assert solved(network([], calculus="point", nodes=range(5)), want="count", backend="order").count == 541
+
+
+@given(cases())
+def test_past_its_limit_on_points_it_lowers_them(case):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(order, "MAX_POINTS", 1)
+        assignment = BACKENDS["order"].open(case.ir).solve()
+        assert automatic(case.ir) != "order"
+    assert case.seen(assignment) in case.solutions if assignment else not case.solutions
+
+
+def test_a_signal_ends_a_search():
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    session = BACKENDS["order"].open(pigeons_in_line(14))
+    before = signal.signal(signal.SIGVTALRM, interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
+            session.solve()
+    finally:
+        signal.signal(signal.SIGVTALRM, before)
+
+
+@pytest.mark.parametrize(
+    "atoms", [[[3, 0, 1]], [[0, 0, 1]], [[1, 0, 2]], [[1, 1, 1]], [[1, 0, 1], [2, 0, 1]], [[1, 0]]]
+)
+def test_the_module_refuses_bad_atoms(atoms):
+    with pytest.raises(ValueError):
+        _order.Solver(2, 2, atoms, 0)
+
+
+@pytest.mark.parametrize(("values", "bounds"), [([3], [0, 1]), ([0], [0, 1]), ([1], [0, 2]), ([1], [1, 0])])
+def test_the_module_refuses_bad_clauses(values, bounds):
+    with pytest.raises(ValueError):
+        _order.Solver(2, 2, [[1, 0, 1]], 0).add_clauses(values, bounds)
+
+
+def test_an_install_without_it_uses_the_libraries(monkeypatch):
+    ring = network([(node, "m mi", (node + 1) % 9) for node in range(9)])
+
+    def asked():
+        return {one.settings.backend for one in Panel(Settings(), ["endpoints"], [], []).contestants(ring)}
+
+    assert (solved(ring).backend, asked()) == ("order", {"order", *registry.MAIN_BACKENDS})
+    monkeypatch.setitem(BACKENDS, "order", replace(BACKENDS["order"], compiled="backends.solvers.missing"))
+    result = solved(ring)
+    assert (result.status, result.backend, asked()) == ("sat", "z3", set(registry.MAIN_BACKENDS))
+    with pytest.raises(UsageError, match="not built"):
+        Settings(backend="order")
