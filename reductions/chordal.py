@@ -9,6 +9,23 @@ import numpy as np
 from reductions.ir.rows import Ints, Rows
 
 
+class Arcs:
+    """Different ordered pairs of nodes, numbered by their tail and then by their head."""
+
+    def __init__(self, size: int, tails: Ints, heads: Ints) -> None:
+        self._size = np.int64(max(size, 1))
+        self._keys = np.sort(tails * self._size + heads)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def ends(self) -> tuple[Ints, Ints]:
+        return np.divmod(self._keys, self._size)
+
+    def numbers(self, tails: Ints, heads: Ints) -> Ints:
+        return np.searchsorted(self._keys, tails * self._size + heads)
+
+
 @dataclass(frozen=True, eq=False)
 class Completion:
     """Node `order[k]` has the neighbours `later[k]`, in increasing order, among the nodes after it.
@@ -21,6 +38,11 @@ class Completion:
 
     def edges(self) -> tuple[Ints, Ints]:
         return np.repeat(self.order, self.later.lengths), self.later.values
+
+    def rising(self) -> Arcs:
+        """Each edge, from its lower node to its higher one."""
+        one, other = self.edges()
+        return Arcs(len(self.order), np.minimum(one, other), np.maximum(one, other))
 
     def triangles(self) -> Iterator[tuple[Ints, Ints, Ints]]:
         """Every triangle once, in blocks of three arrays of corners."""

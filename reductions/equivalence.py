@@ -15,16 +15,16 @@ def transitivity(
     graph = chordal.complete(size, zip(one.tolist(), other.tolist(), strict=True), max_triangles)
     if graph is None:
         return None
+    edges = graph.rising()
 
-    def keys(left: Ints, right: Ints) -> Ints:
-        return np.asarray(np.minimum(left, right).astype(np.int64) * size + np.maximum(left, right))
+    def edge(left: Ints, right: Ints) -> Ints:
+        return edges.numbers(np.minimum(left, right), np.maximum(left, right))
 
-    edges = np.sort(keys(*graph.edges()))
     literals = np.zeros(len(edges), np.int32)
-    literals[np.searchsorted(edges, keys(one, other))] = same
+    literals[edge(one, other)] = same
     literals[literals == 0] = ir.booleans(len(edges) - len(same))
-    sides = (np.stack([keys(a, b), keys(b, c), keys(a, c)], axis=1) for a, b, c in graph.triangles())
-    return (two_imply_the_third(literals[np.searchsorted(edges, block)]) for block in sides)
+    sides = (np.stack([edge(a, b), edge(b, c), edge(a, c)], axis=1) for a, b, c in graph.triangles())
+    return (two_imply_the_third(literals[block]) for block in sides)
 
 
 def two_imply_the_third(triangles: Ints) -> Ints:

@@ -20,7 +20,7 @@ class Format:
     """A template for a comment line."""
 
 
-def _format(name: str, suffix: str, summary: str, comment: str = "<!-- {} -->", answers: str | None = None) -> Format:
+def _format(name: str, suffix: str, summary: str, comment: str, answers: str | None = None) -> Format:
     module = f"backends.formats.{name}"
     reader = Lazy(f"backends.formats.{answers or name}:read_answer")
     return Format(name, suffix, summary, Lazy(f"{module}:prepare"), Lazy(f"{module}:write"), reader, comment)

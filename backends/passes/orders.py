@@ -4,6 +4,7 @@ A total preorder on each triangle of a chordal graph extends to all its nodes: a
 it would have a chord that makes it shorter still.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
@@ -88,8 +89,8 @@ def orders_to_clauses(ir: IR) -> Lowered:
     out = Builder(rest)
 
     one, other = graph.edges()
-    at_most = _AtMost(out, ir.integers, one, other)
-    at_most.adopt(*comparisons)
+    both_ways = chordal.Arcs(ir.integers, np.concatenate([one, other]), np.concatenate([other, one]))
+    at_most = _literals_on(both_ways, out, comparisons)
     out.clauses(np.stack([at_most(one, other), at_most(other, one)], axis=1))
     for corners in graph.triangles():
         side = {(a, b): at_most(corners[a], corners[b]) for a, b in permutations(range(3), 2)}
@@ -104,27 +105,14 @@ def orders_to_clauses(ir: IR) -> Lowered:
     return Lowered(out.build(), lift)
 
 
-class _AtMost:
-    """A literal for `x ≤ y`, for both directions of each edge."""
-
-    def __init__(self, out: Builder, size: int, one: Ints, other: Ints) -> None:
-        self._out = out
-        self._size = np.int64(size)
-        self._keys = np.sort(np.concatenate([one * self._size + other, other * self._size + one]))
-        self._literals = np.zeros(len(self._keys), np.int32)
-
-    def adopt(self, literals: Ints, x: Ints, y: Ints) -> None:
-        """Use these literals where they apply, and new Booleans elsewhere."""
-        self._literals[self._places(x, y)] = literals
-        missing = self._literals == 0
-        self._literals[missing] = self._out.booleans(int(missing.sum()))
-        equivalent(self._out, literals, self(x, y))
-
-    def __call__(self, x: Ints, y: Ints) -> Ints:
-        return self._literals[self._places(x, y)]
-
-    def _places(self, x: Ints, y: Ints) -> Ints:
-        return np.searchsorted(self._keys, x * self._size + y)
+def _literals_on(arcs: chordal.Arcs, out: Builder, given: Comparisons) -> Callable[[Ints, Ints], Ints]:
+    """The literals for `x ≤ y` on the arcs: those of the comparisons, and new Booleans elsewhere."""
+    literals, places = np.zeros(len(arcs), np.int32), arcs.numbers(given.low, given.high)
+    literals[places] = given.literals
+    missing = literals == 0
+    literals[missing] = out.booleans(int(missing.sum()))
+    equivalent(out, given.literals, literals[places])
+    return lambda x, y: literals[arcs.numbers(x, y)]
 
 
 def _groups(size: int, one: Ints, other: Ints) -> Ints:

@@ -5,6 +5,7 @@ from typing import Any
 
 from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
 from reductions.lazy import Lazy, within
+from reductions.presolving import PRESOLVE
 
 _at = within("reductions.phnf")
 
@@ -45,7 +46,9 @@ _CNF = Problem(
     "cnf",
     "propositional formulas in conjunctive normal form",
     (
-        Encoding("direct", "the clauses as they are", _at("direct:encode"), _at("direct:decide"), (_CONSISTENCY,)),
+        Encoding(
+            "direct", "the clauses as they are", _at("direct:encode"), _at("direct:decide"), (_CONSISTENCY, PRESOLVE)
+        ),
         _encoding("phnf", "a binary CSP of local models, in pigeon-hole normal form", "encodings:phnf", _PHNF_OPTIONS),
         _encoding("dual", "a variable for each clause, over its assignments", "encodings:dual", objection=_TOO_LONG),
         _encoding("hidden", "dual, linked through the formula's variables", "encodings:hidden", objection=_TOO_LONG),

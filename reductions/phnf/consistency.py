@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from reductions.bits import members
 from reductions.errors import Refusal
 from reductions.ir import IR, Domains, Ints, Rows
 from reductions.ir.rows import bounds_of
-from reductions.phnf.cover import members
 from reductions.phnf.normal_form import owners, spans
 
 MAX_VALUES = 30_000

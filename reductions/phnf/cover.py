@@ -1,7 +1,9 @@
 """A cover of the models of some clauses, grown by one clause at a time (section 7)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+
+from reductions.bits import members
 
 Clause = Sequence[int]
 Model = tuple[int, ...]
@@ -72,11 +74,3 @@ class Cover:
                     supersets &= self._holders[other]
             barred |= supersets
         return barred
-
-
-def members(mask: int) -> Iterator[int]:
-    """The places of the bits that are set."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest

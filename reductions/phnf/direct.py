@@ -9,6 +9,7 @@ from reductions.phnf import solving
 from reductions.phnf.check import check_crowd
 from reductions.phnf.cnf import THRESHOLDS, Cnf, model_of, used_variables
 from reductions.phnf.crowding import find_crowd
+from reductions.presolving import answered, wanted
 
 RANDOM_SIZES = {3: range(100, 301), 4: range(50, 101), 5: range(30, 61), 6: range(25, 46), 7: range(20, 36)}
 """By the length of a clause: the numbers of variables at which Ergo beats CaDiCaL on hard random formulas.
@@ -17,7 +18,8 @@ Smaller ones take no time. Larger ones are decided only if a model is easy to fi
 """
 
 
-def encode(formula: Cnf, *, consistency: int | None = None) -> solving.Enumerable[Ints]:
+def encode(formula: Cnf, *, consistency: int | None = None, presolve: bool | None = None) -> solving.Enumerable[Ints]:
+    """The IR holds every clause, whatever `presolve` says."""
     if consistency:
         raise Refusal("--consistency compiles a binary CSP, so it needs an encoding such as --encoding phnf")
     clauses, used = formula.clauses, used_variables(formula.clauses)
@@ -33,14 +35,14 @@ def encode(formula: Cnf, *, consistency: int | None = None) -> solving.Enumerabl
     )
 
 
-def decide(formula: Cnf, task: Task, *, consistency: int | None = None) -> Answer[Ints]:
-    if not (task.backend_is_named or consistency) and (crowd := find_crowd(formula.clauses)):
+def decide(formula: Cnf, task: Task, *, consistency: int | None = None, presolve: bool | None = None) -> Answer[Ints]:
+    if wanted(presolve, task) and not consistency and (crowd := find_crowd(formula.clauses)):
         check_crowd(formula, crowd.pigeons, crowd.holes)
         note = (
             f"{len(crowd.pigeons)} clauses each need a true literal of their own, "
             f"and binary clauses allow them {len(crowd.holes)} in all"
         )
-        return Answer("unsat", facts={"presolved": True, "note": note})
+        return answered("unsat", note=note)
     return solving.decide(encode, formula, task, consistency=consistency)
 
 

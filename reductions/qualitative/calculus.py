@@ -1,25 +1,18 @@
 """What every calculus has. A label is a set of its base relations, held as the bits of an integer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from reductions.bits import members
 from reductions.ir import Flags
 from reductions.lazy import Lazy
 
 MAX_TABULATED = 512
 """The most base relations for which a composition table is built."""
-
-
-def members(label: int) -> Iterator[int]:
-    """The base relations of a label, in increasing order."""
-    while label:
-        lowest = label & -label
-        yield lowest.bit_length() - 1
-        label ^= lowest
 
 
 def label_from(flags: Flags) -> int:

@@ -2,12 +2,10 @@
 
 from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
 from reductions.lazy import within
+from reductions.presolving import PRESOLVE
 
 CALCULUS = Option(
     "calculus", str, "allen", "allen, point, cardinal, rectangle, block3, block4, rcc5, rcc8, or a GQR .spec file"
-)
-_PRESOLVE = Option(
-    "presolve", bool, None, "decide an easy network without a backend (default: unless one is named)", compared=(True,)
 )
 _LAZY_RULES = Option("lazy_rules", bool, True, "regions: add a rule only once a solution breaks it", compared=(False,))
 _GRAPH = Option("graph", str, "chordal", "lattice, support: the graph to encode", choices=("chordal", "complete"))
@@ -39,10 +37,8 @@ CATALOG = Catalog(
             "qualitative",
             "networks of qualitative constraints on time and space",
             (
-                _encoding("endpoints", "prime clauses over the order of coordinates", "endpoints", _PRESOLVE),
-                _encoding(
-                    "regions", "Horn rules over parthood, overlap and contact", "regions", _PRESOLVE, _LAZY_RULES
-                ),
+                _encoding("endpoints", "prime clauses over the order of coordinates", "endpoints", PRESOLVE),
+                _encoding("regions", "Horn rules over parthood, overlap and contact", "regions", PRESOLVE, _LAZY_RULES),
                 _encoding("support", "the composition table as clauses", "support", _GRAPH),
                 _encoding("lattice", "Condotta and Le Berre's Sat_I", "lattice_encoding", _GRAPH),
                 _encoding(

@@ -5,10 +5,11 @@ from itertools import combinations
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import Builder
+from reductions.presolving import wanted
 from reductions.qualitative.geometry import Coordinates, Geometric
 from reductions.qualitative.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network
-from reductions.qualitative.presolve import presolved, settle, wanted
+from reductions.qualitative.presolve import presolved, settle
 
 MAX_FOR_PYSAT = (12, 80)
 """Up to this many coordinates, on one axis and on several, PySAT is quicker than Z3. The backend `order` beats both."""

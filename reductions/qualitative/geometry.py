@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reductions.bits import members
 from reductions.ir import Flags, Ints
-from reductions.qualitative.calculus import BuiltIn, label_from, members
+from reductions.qualitative.calculus import BuiltIn, label_from
 from reductions.qualitative.primes import Primes
 
 Coordinates = list[list[int]]

@@ -59,12 +59,11 @@ def triangulated(network: Network, pairs: Pairs, *, complete: bool) -> Graph:
         completion = chordal.complete(size, pairs, MAX_TRIANGLES)
     if completion is None:
         raise Refusal(f"the encoding would need more than {MAX_TRIANGLES:,} triangles")
-    ends = np.sort(np.array(completion.edges(), np.int64), axis=0)
-    keys = np.sort(ends[0] * size + ends[1])
-    one, other = np.divmod(keys, max(size, 1))
+    edges = completion.rising()
+    one, other = edges.ends()
     corners = np.concatenate([np.zeros((3, 0), np.int64), *map(np.array, completion.triangles())], axis=1)
     x, y, z = np.sort(corners, axis=0)
-    sides = (np.searchsorted(keys, low * size + high).astype(np.int32) for low, high in ((x, y), (y, z), (x, z)))
+    sides = (edges.numbers(low, high).astype(np.int32) for low, high in ((x, y), (y, z), (x, z)))
     labels = [pairs.get(pair, network.calculus.anything) for pair in zip(one.tolist(), other.tolist(), strict=True)]
     return Graph(one, other, labels, Paths(*sides))
 

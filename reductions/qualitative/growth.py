@@ -7,8 +7,8 @@ choice just where it has two least relations above the present one, which is rar
 from functools import cache
 from typing import Literal
 
+from reductions.bits import members
 from reductions.qualitative import calculi
-from reductions.qualitative.calculus import members
 from reductions.qualitative.cells import Regions
 from reductions.qualitative.model import Pairs
 from reductions.qualitative.topology import Fact, Topological

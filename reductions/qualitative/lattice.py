@@ -5,8 +5,9 @@ from functools import cache, cached_property, lru_cache, reduce
 
 import numpy as np
 
+from reductions.bits import members
 from reductions.ir import Flags, Ints
-from reductions.qualitative.calculus import label_from, members
+from reductions.qualitative.calculus import label_from
 from reductions.qualitative.geometry import Geometric
 
 MAX_RELATIONS = 13**3

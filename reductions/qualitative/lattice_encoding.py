@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from reductions.bits import members
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import WrongAnswer
 from reductions.ir import Assignment, Builder, Rows
-from reductions.qualitative.calculus import members
 from reductions.qualitative.geometry import Coordinates, Geometric
 from reductions.qualitative.graph import Graph, refuted, require_room, triangulated
 from reductions.qualitative.lattice import MAX_RELATIONS, lattice_of, split

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import ClassVar, NamedTuple
 
+from reductions.bits import members
 from reductions.contract import Instance, Part
 from reductions.qualitative import calculi
-from reductions.qualitative.calculus import Calculus, members
+from reductions.qualitative.calculus import Calculus
 from reductions.qualitative.labels import Labels
 from reductions.seeded import Seeded
 

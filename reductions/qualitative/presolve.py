@@ -6,6 +6,7 @@ import numpy as np
 
 from reductions.contract import Answer, Task
 from reductions.errors import WrongAnswer
+from reductions.presolving import answered
 from reductions.qualitative.geometry import Coordinates, Geometric
 from reductions.qualitative.model import Pairs
 from reductions.qualitative.repair import repaired
@@ -16,15 +17,11 @@ MAX_ROUNDS = 30
 """Each round takes linear time, and only a tie that forces another tie calls for a further one."""
 
 
-def wanted(presolve: bool | None, task: Task) -> bool:
-    return not task.backend_is_named if presolve is None else presolve
-
-
 def presolved(settled: M | Literal["unsat", "open"], task: Task) -> Answer[M] | None:
     """What a presolve found, if that answers the task."""
     if isinstance(settled, str):
-        return Answer("unsat", facts={"presolved": True}) if settled == "unsat" else None
-    return None if task.want in ("count", "all") else Answer("sat", [settled], facts={"presolved": True})
+        return answered("unsat") if settled == "unsat" else None
+    return None if task.want in ("count", "all") else answered("sat", [settled])
 
 
 def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Literal["unsat", "open"]:

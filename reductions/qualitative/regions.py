@@ -9,10 +9,11 @@ from reductions import chordal
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import Assignment, Builder, Ints
+from reductions.presolving import wanted
 from reductions.qualitative.cells import Cells, Regions
 from reductions.qualitative.graph import MAX_CLAUSES, Graph, Paths, refuted, require_room, triangulated
 from reductions.qualitative.model import Network, Pairs
-from reductions.qualitative.presolve import presolved, wanted
+from reductions.qualitative.presolve import presolved
 from reductions.qualitative.splitting import settle_regions
 from reductions.qualitative.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
 

@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
+from reductions.bits import members
 from reductions.ir import Ints
 from reductions.qualitative import calculi
-from reductions.qualitative.calculus import members
 from reductions.qualitative.cells import Regions
 from reductions.qualitative.growth import grown, in_rcc8, is_horn
 from reductions.qualitative.model import Pairs

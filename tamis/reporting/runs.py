@@ -95,6 +95,7 @@ def _run(record: Record) -> Run:
     decided = record["status"] in ("sat", "unsat")
     against_claim = decided and record.get("expected") not in (None, record["status"])
     calculus = f" as {options['calculus']}" if "calculus" in options else ""
+    limit = asked.get("timeout")
     return Run(
         instance=(str(asked.get("path") or record["file"]) + calculus, record["index"]),
         index=record["index"],
@@ -104,8 +105,6 @@ def _run(record: Record) -> Run:
         seconds=round(float(sum(record["seconds"].values())), 6),
         variables=size.get("variables", ""),
         constraints=size.get("constraints", ""),
-        limit=asked["timeout"]
-        if isinstance(asked.get("timeout"), int | float) and 0 < asked["timeout"] < 1e12
-        else None,
+        limit=limit if isinstance(limit, int | float) and 0 < limit < 1e12 else None,
         **texts,
     )

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import tamis
 from backends import pipeline
-from reductions.qualitative.calculus import members
+from reductions.bits import members
 from tamis.closing import closing, network_in
 from tamis.qualitative import close, network, triples
 from tests.reductions.qualitative.oracle import networks, scenarios

@@ -56,6 +56,11 @@ def test_a_named_backend_and_a_small_crowd_are_left_to_the_solver():
     assert solved(cnf(housing(8, 3)), backend="pysat").backend == solved(cnf(housing(4, 3))).backend == "pysat"
 
 
+def test_the_presolve_option_overrides_the_backend():
+    assert solved(cnf(housing(8, 3)), backend="pysat", options={"presolve": True}).details == {"presolved": True}
+    assert solved(cnf(housing(8, 3)), options={"presolve": False}).backend == "pysat"
+
+
 def test_no_satisfiable_formula_is_counted_out(monkeypatch):
     monkeypatch.setattr(crowding, "MIN_PIGEONS", 1)
     chance, seen = random.Random(0), set()

@@ -5,9 +5,9 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
+from reductions.bits import members
 from reductions.errors import InputError, UsageError
 from reductions.qualitative import calculi
-from reductions.qualitative.calculus import members
 from reductions.qualitative.check import relations_in
 from reductions.qualitative.lattice import lattice_of, split
 from reductions.qualitative.model import Network

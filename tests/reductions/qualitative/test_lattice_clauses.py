@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from reductions.bits import members
 from reductions.qualitative import calculi
-from reductions.qualitative.calculus import members
 from reductions.qualitative.lattice import lattice_of, split
 from reductions.qualitative.lattice_encoding import encode, sizes
 from reductions.qualitative.model import network
