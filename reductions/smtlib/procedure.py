@@ -11,7 +11,7 @@ from reductions.smtlib.skolem import skolemised
 from reductions.smtlib.to_trees import Translation
 from reductions.smtlib.universes import Universes
 from reductions.smtlib.values import Cell, Element, Model, Tree, Value, completed, require_one_model
-from reductions.trees import evaluator
+from reductions.trees import graphs
 from reductions.trees.check import check as check_trees
 from reductions.trees.formulas import subterms
 from reductions.trees.query import Query, Witness
@@ -81,14 +81,14 @@ class _Procedure:
         check, translated = self._check, self._translation.trees
         quantified = any(term.operator == "variable" for term in self._original.terms)
         model = Model(sizes=sizes, evidence=partial(check_trees, query, witness) if quantified else None)
-        scope = evaluator.graph(witness.values)
+        scope = graphs.graph(witness.values)
         constants = {term.name: place for place, term in enumerate(check.terms) if term.operator == "constant"}
         selections = self._translation.selections
         wanted = [*constants.values(), *selections, *(check.terms[place].operands[0] for place in selections)]
         # A variable that no formula mentions has no value in the witness, and needs none.
         known = [one for one in wanted if all(t.name in scope for t in subterms(translated[one]) if t.is_variable)]
-        roots = {place: evaluator.actual(evaluator.planted(translated[place], scope)) for place in known}
-        values = self._values(model, evaluator.reachable(roots.values()))
+        roots = {place: graphs.actual(graphs.planted(translated[place], scope)) for place in known}
+        values = self._values(model, graphs.reachable(roots.values()))
         model.constants = {name: values[roots[place]] for name, place in constants.items() if place in roots}
         for place in selections:
             (subject,), selector = check.terms[place].operands, check.terms[place].name
@@ -98,12 +98,12 @@ class _Procedure:
                     model.selections.append((selector, tree, values[roots[place]]))
         return completed(self._original, model)
 
-    def _values(self, model: Model, nodes: list[evaluator.Tree]) -> dict[evaluator.Tree, Value]:
+    def _values(self, model: Model, nodes: list[graphs.Tree]) -> dict[graphs.Tree, Value]:
         """The value of each node of the witness. Those of datatypes become the model's cells."""
         sorts = {key(sort): sort for sort in self._check.sorts}
         numbers: dict[str, dict[str, int]] = {name: {} for name in sorts}
         built = [node for node in nodes if sorts[str(node.sort)] in self._check.datatypes]
-        values: dict[evaluator.Tree, Value] = {node: Tree(place) for place, node in enumerate(built)}
+        values: dict[graphs.Tree, Value] = {node: Tree(place) for place, node in enumerate(built)}
         for node in nodes:
             name, sort = str(node.name), sorts[str(node.sort)]
             if node in values:
@@ -114,6 +114,6 @@ class _Procedure:
             else:
                 values[node] = name == "true" if sort == BOOL else Element(number)
         for node in built:
-            fields = tuple(values[evaluator.actual(child)] for child in node.children)
+            fields = tuple(values[graphs.actual(child)] for child in node.children)
             model.cells.append(Cell(sorts[str(node.sort)], str(node.name), fields))
         return values

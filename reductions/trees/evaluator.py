@@ -15,10 +15,8 @@ from typing import Any, NamedTuple
 from reductions.recursion import Recursive, unwind
 from reductions.trees.definitions import member
 from reductions.trees.formulas import Formula, free_variables
-from reductions.trees.graphs import Tree, actual, copied, forbidden_cycle, graph, on_cycle, planted, reachable
+from reductions.trees.graphs import Tree, actual, copied, forbidden_cycle, on_cycle, planted, reachable
 from reductions.trees.query import Query
-
-__all__ = ["Tree", "actual", "graph", "is_refuted", "planted", "reachable", "truth"]  # SMT-LIB takes the graphs here.
 
 
 class Guessing(NamedTuple):
