@@ -21,6 +21,8 @@ public:
         if (places_[v] != ABSENT) rise(v, places_[v]);
     }
 
+    bool is_active(int v) const { return activity_[v] >= ACTIVE * step_; }
+
     void decay() {
         step_ /= DECAY;
         if (step_ < 1e100) return;
@@ -49,7 +51,7 @@ public:
     }
 
 private:
-    static constexpr double DECAY = 0.97;
+    static constexpr double DECAY = 0.98, ACTIVE = 0.03;
     static constexpr int ABSENT = -1;
 
     void put(int v, int place) {

@@ -48,6 +48,8 @@ public:
         if (arena_[clause + GLUE] > ALWAYS_KEPT) arena_[clause + GLUE] = std::min(arena_[clause + GLUE], glue());
     }
 
+    void prefetch(Literal failed) const { __builtin_prefetch(watches_[failed].data()); }
+
     // Assigns what the clauses force now that this literal is false. Gives a clause that is false, or GIVEN.
     Reason propagate(Literal failed, Trail& trail) {
         std::vector<Watch>& watches = watches_[failed];

@@ -1,252 +1,189 @@
-// The transitive closure of a graph of <= and < edges, as bit matrices that can be taken back level by level.
+// The transitive closure of a graph of <= and < edges.
+//
+// Each point has two rows for each direction: the points that lie strictly beyond it, and some that lie weakly beyond
+// it. Together they are all that lie beyond it. Long paths nearly always have a < edge, so the weak rows seldom change.
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
+#include <array>
+#include <utility>
 #include <vector>
 
-#include "trail.hpp"
+#include "atoms.hpp"
+#include "bits.hpp"
+#include "matrix.hpp"
 
 namespace order {
 
-// from < to if strict, else from <= to.
-struct Edge {
-    int from;
-    int to;
-    bool strict;
-};
-
-// 64 points of a row, in one SIMD register. Lane 0 has those that compare by <=, and lane 1 those that compare by <.
-using Word = std::uint64_t;
-using Cell = Word __attribute__((vector_size(16)));
-
-inline bool any(Cell cell) { return cell[0] | cell[1]; }
-inline Cell strictly(Cell cell) { return Cell{cell[0], cell[0]}; }  // The same points, seen across a < edge.
-inline bool contains(const Cell* row, int point, bool strict) { return row[point >> 6][strict] >> (point & 63) & 1; }
-inline void insert(Cell* row, int point, bool strict) { row[point >> 6][strict] |= Word{1} << (point & 63); }
-
-// The edges that literals stand for, laid out like the closure.
-class Atoms {
-public:
-    // `edges[literal]` has a negative `from` if the literal is no atom. No two literals have the same edge.
-    Atoms(int points, const std::vector<Edge>& edges)
-        : width_((points + 63) / 64), cells_(points * width_), firsts_(2 * cells_.size()) {
-        for (const Edge& edge : edges)
-            if (edge.from >= 0) insert(&cells_[edge.from * width_], edge.to, edge.strict);
-        int count = 0;
-        for (size_t word = 0; word < firsts_.size(); ++word) {
-            firsts_[word] = count;
-            count += __builtin_popcountll(cells_[word / 2][word % 2]);
-        }
-        literals_.resize(count);
-        for (size_t literal = 0; literal < edges.size(); ++literal)
-            if (edges[literal].from >= 0) literals_[rank(edges[literal])] = Literal(literal);
-    }
-
-    const Cell* row(int from) const { return &cells_[from * width_]; }
-    Literal literal(const Edge& edge) const { return literals_[rank(edge)]; }
-
-private:
-    int rank(const Edge& edge) const {
-        size_t cell = edge.from * width_ + (edge.to >> 6);
-        Word earlier = cells_[cell][edge.strict] & ((Word{1} << (edge.to & 63)) - 1);
-        return firsts_[2 * cell + edge.strict] + __builtin_popcountll(earlier);
-    }
-
-    size_t width_;
-    std::vector<Cell> cells_;
-    std::vector<int> firsts_;
-    Literals literals_;
-};
+enum Direction { UP, DOWN };
 
 class Closure {
 public:
-    // Old rows are saved in about `undo_bytes`. When that is full, they are forgotten.
     Closure(int points, size_t undo_bytes)
         : points_(points),
-          width_((points + 63) / 64),
-          cells_(2 * points * width_),
-          saved_in_(2 * points),
-          most_saved_(undo_bytes / sizeof(Cell) / std::max<size_t>(width_, 1)),
-          raised_(points),
-          lowered_(points),
-          gained_(width_) {
-        reset();
+          width_(lines_for(points)),
+          rows_(4 * size_t(points), width_, undo_bytes),
+          sides_{Side(points), Side(points)},
+          picked_(points) {
+        reset(0);
     }
 
-    const Cell* above(int point) const { return &cells_[point * width_]; }
-    const Cell* below(int point) const { return &cells_[(points_ + point) * width_]; }
-    bool implies(const Edge& edge) const { return contains(above(edge.from), edge.to, edge.strict); }
+    const Line* strictly(Direction direction, int point) const { return rows_[strict_row(direction, point)]; }
+    const Line* weakly(Direction direction, int point) const { return rows_[weak_row(direction, point)]; }
+
+    // Writes all the points that lie that way, strictly or not.
+    void beyond(Direction direction, int point, Line* out) const {
+        for (size_t i = 0; i < width_; ++i) out[i] = strictly(direction, point)[i] | weakly(direction, point)[i];
+    }
+
+    bool implies(const Edge& edge) const {
+        return contains(strictly(UP, edge.from), edge.to) | (contains(weakly(UP, edge.from), edge.to) & !edge.strict);
+    }
 
     // How many points lie strictly below. These numbers satisfy every edge.
-    int height(int point) const { return count(below(point), true); }
+    int height(int point) const { return count(strictly(DOWN, point)); }
 
-    // Adds an edge that closes no cycle with a < in it, and reports the literal of each atom that newly follows.
+    // Adds an edge that closes no cycle with a < in it. Reports at least each literal that newly follows, and may
+    // report NO_LITERAL.
     template <class Callback>
     void add(const Edge& edge, const Atoms& atoms, Callback follows) {
-        raised_.gather(below(edge.from), below(edge.to), edge.strict, width_);
-        lowered_.gather(above(edge.to), above(edge.from), edge.strict, width_);
-        spread(raised_, 0, above(edge.to), [&](int point) { report(point, atoms, follows); });
-        spread(lowered_, points_, below(edge.from), [](int) {});
+        gather(DOWN, edge.from, edge.to, edge.strict);
+        gather(UP, edge.to, edge.from, edge.strict);
+        const Side& behind = sides_[DOWN];
+        auto both = [&](const Atoms::Pair& pair) {
+            follows(pair.weak);
+            follows(pair.strict);
+        };
+        report(behind.strict, sides_[UP].beyond.data(), strict_row(UP, 0), atoms, both);
+        if (behind.weak.size) {
+            report(behind.weak, strictly(UP, edge.to), strict_row(UP, 0), atoms, both);
+            report(behind.weak, weakly(UP, edge.to), weak_row(UP, 0), atoms,
+                   [&](const Atoms::Pair& pair) { follows(pair.weak); });
+        }
+        spread(UP, edge.to);
+        spread(DOWN, edge.from);
     }
 
-    void open_level() {
-        if (saved_rows_.size() > most_saved_) forget();
-        starts_.push_back(saved_rows_.size());
-        ++epoch_;
-    }
+    void open_level() { rows_.open_level(); }
 
     // `remaining` gives the edges up to that level. It is called only if the saved rows do not reach back so far.
     template <class Edges>
     void undo_to(int level, Edges remaining) {
-        if (level < forgotten_) {
-            rebuild(remaining());
-            starts_.resize(level);
-            forget();
-        } else {
-            for (; saved_rows_.size() > starts_[level]; saved_rows_.pop_back())
-                copy(&saved_cells_[(saved_rows_.size() - 1) * width_], row(saved_rows_.back()));
-            starts_.resize(level);
-        }
-        ++epoch_;  // A row may now be saved a second time in its level, which does no harm.
+        if (rows_.remembers(level))
+            rows_.undo_to(level);
+        else
+            rebuild(level, remaining());
     }
 
 private:
-    // The points on one side of a new edge that did not yet compare so with its far end.
+    // One end of a new edge: all that lies beyond it, and which of those points are yet to compare with the other end.
     struct Side {
-        explicit Side(int points) : by_strict(points), by_weak(points) {}
+        explicit Side(int points) : beyond(lines_for(points)), strict(points), weak(points) {}
 
-        void gather(const Cell* near, const Cell* far, bool strict, size_t width) {
-            strict_count = weak_count = 0;
-            for (size_t i = 0; i < width; ++i) {
-                Word apart = near[i][!strict];
-                for (Word rest = apart & ~far[i][1]; rest; rest &= rest - 1)
-                    by_strict[strict_count++] = int(64 * i) + __builtin_ctzll(rest);
-                for (Word rest = near[i][0] & ~apart & ~far[i][0]; rest; rest &= rest - 1)
-                    by_weak[weak_count++] = int(64 * i) + __builtin_ctzll(rest);
-            }
-        }
-
-        std::vector<int> by_strict, by_weak;
-        int strict_count = 0, weak_count = 0;
+        std::vector<Line> beyond;
+        Points strict, weak;
     };
 
-    Cell* row(int index) { return &cells_[index * width_]; }
+    size_t strict_row(Direction direction, int point) const { return direction * points_ + point; }
+    size_t weak_row(Direction direction, int point) const { return (2 + direction) * points_ + point; }
 
-    int count(const Cell* cells, bool strict) const {
+    int count(const Line* row) const {
         int total = 0;
-        for (size_t i = 0; i < width_; ++i) total += __builtin_popcountll(cells[i][strict]);
+        for (size_t i = 0; i < width_; ++i) total += row[i].count();
         return total;
     }
 
-    void copy(const Cell* from, Cell* to) const {
-        for (size_t i = 0, width = width_; i < width; ++i) to[i] = from[i];
-    }
-
-    // Each point of the side comes to reach all that the edge's far end reaches, which is `source`.
-    template <class Callback>
-    void spread(const Side& side, int first_row, const Cell* source, Callback before) {
-        auto merge = [&](const std::vector<int>& points, int count) {
-            for (int k = 0; k < count; ++k) {
-                before(points[k]);
-                grow(first_row + points[k]);
-            }
-        };
-        copy(source, gained_.data());
-        merge(side.by_weak, side.weak_count);
-        for (Cell& cell : gained_) cell = strictly(cell);
-        merge(side.by_strict, side.strict_count);
-    }
-
-    void grow(int index) {
-        if (saved_in_[index] != epoch_ && !starts_.empty()) save(index);
-        Cell* cells = row(index);
-        const Cell* gained = gained_.data();
-        for (size_t i = 0, width = width_; i < width; ++i) cells[i] |= gained[i];
-    }
-
-    template <class Callback>
-    void report(int point, const Atoms& atoms, Callback follows) const {
-        const Cell *known = above(point), *wanted = atoms.row(point), *gained = gained_.data();
-        Cell all_fresh{};
-        for (size_t i = 0; i < width_; ++i) all_fresh |= gained[i] & ~known[i] & wanted[i];
-        if (!any(all_fresh)) return;
+    void gather(Direction outward, int near, int far, bool strict) {
+        Side& side = sides_[outward];
+        beyond(outward, near, side.beyond.data());
+        const Line *apart = strict ? side.beyond.data() : strictly(outward, near), *known = strictly(outward, far);
+        side.strict.size = side.weak.size = 0;
         for (size_t i = 0; i < width_; ++i) {
-            Cell fresh = gained[i] & ~known[i] & wanted[i];
-            if (!any(fresh)) continue;
-            for (bool strict : {false, true})
-                for (Word rest = fresh[strict]; rest; rest &= rest - 1)
-                    follows(atoms.literal({point, int(64 * i) + __builtin_ctzll(rest), strict}));
+            side.strict.append(apart[i] - known[i], i);
+            if (strict) continue;
+            Line weak = side.beyond[i] - apart[i] - known[i] - weakly(outward, far)[i];
+            if (weak.any()) side.weak.append(weak, i);
         }
     }
 
-    void save(int index) {
-        size_t end = saved_rows_.size() * width_;
-        if (end + width_ > saved_cells_.size()) saved_cells_.resize(end + 64 * width_);
-        copy(row(index), &saved_cells_[end]);
-        saved_rows_.push_back(index);
-        saved_in_[index] = epoch_;
-    }
-
-    void forget() {
-        saved_rows_.clear();
-        forgotten_ = int(starts_.size());
-    }
-
-    void reset() {
-        std::fill(cells_.begin(), cells_.end(), Cell{});
-        for (int point = 0; point < points_; ++point) {
-            insert(row(point), point, false);
-            insert(row(points_ + point), point, false);
+    // The atoms between the points and what their rows are about to gain. Few rows have one, and which do cannot be
+    // predicted, so they are picked out without a branch.
+    template <class Callback>
+    void report(const Points& points, const Line* gained, size_t first_row, const Atoms& atoms, Callback found) {
+        for (size_t i = 0; i < width_; ++i) {
+            const Line line = gained[i];
+            auto fresh = [&](int point) { return (line - rows_[first_row + point][i]) & atoms.neighbours(point)[i]; };
+            int* last = picked_.data();
+            for (int point : points) {
+                *last = point;
+                last += fresh(point).any();
+            }
+            for (const int* point = picked_.data(); point != last; ++point)
+                fresh(*point).each(i, [&](int other) { found(atoms.between(*point, other)); });
         }
+    }
+
+    // The points behind the edge come to reach all that its far end reaches.
+    void spread(Direction direction, int far) {
+        const Side& behind = sides_[!direction];
+        rows_.merge(strict_row(direction, 0), behind.strict, sides_[direction].beyond.data());
+        if (!behind.weak.size) return;
+        rows_.merge(strict_row(direction, 0), behind.weak, strictly(direction, far));
+        rows_.merge(weak_row(direction, 0), behind.weak, weakly(direction, far));
+    }
+
+    void reset(int level) {
+        rows_.clear(level);
+        for (int point = 0; point < points_; ++point)
+            for (Direction direction : {UP, DOWN}) insert(rows_.unsaved(weak_row(direction, point)), point);
     }
 
     // The closure still implies all these edges, so its counts of points below sort them topologically.
-    void rebuild(std::vector<Edge> edges) {
+    void rebuild(int level, std::vector<Edge> edges) {
         std::vector<int> ranks(points_);
-        for (int point = 0; point < points_; ++point) ranks[point] = count(below(point), false);
-        reset();
-        for (int first_row : {0, points_}) {
-            sweep(edges, ranks, first_row);
+        std::vector<Line> below(width_);
+        for (int point = 0; point < points_; ++point) {
+            beyond(DOWN, point, below.data());
+            ranks[point] = count(below.data());
+        }
+        reset(level);
+        for (Direction direction : {UP, DOWN}) {
+            sweep(direction, edges, ranks);
             for (Edge& edge : edges) std::swap(edge.from, edge.to);
             for (int& rank : ranks) rank = -rank;
         }
     }
 
-    // Fills one matrix from the highest rank down. Edges within a rank may form cycles, so they are repeated.
-    void sweep(std::vector<Edge>& edges, const std::vector<int>& ranks, int first_row) {
-        std::sort(edges.begin(), edges.end(),
-                  [&](Edge one, Edge other) { return ranks[one.from] > ranks[other.from]; });
+    // Fills the rows from the highest rank down. Edges within a rank may form cycles, so they are repeated.
+    void sweep(Direction direction, std::vector<Edge>& edges, const std::vector<int>& ranks) {
+        std::sort(edges.begin(), edges.end(), [&](Edge a, Edge b) { return ranks[a.from] > ranks[b.from]; });
         for (auto first = edges.begin(), last = first; first != edges.end(); first = last) {
             last = std::find_if(first, edges.end(), [&](Edge edge) { return ranks[edge.from] != ranks[first->from]; });
-            for (Cell fresh{1, 1}; any(fresh);) {
-                fresh = Cell{};
+            for (bool grew = true; grew;) {
+                grew = false;
                 for (auto edge = first; edge != last; ++edge) {
-                    Cell *cells = row(first_row + edge->from), *source = row(first_row + edge->to);
-                    for (size_t i = 0; i < width_; ++i) {
-                        Cell gained = edge->strict ? strictly(source[i]) : source[i];
-                        fresh |= gained & ~cells[i];
-                        cells[i] |= gained;
-                    }
+                    size_t strict = strict_row(direction, edge->from), weak = weak_row(direction, edge->from);
+                    grew |= absorb(strict, strictly(direction, edge->to));
+                    grew |= absorb(edge->strict ? strict : weak, weakly(direction, edge->to));
                 }
             }
         }
     }
 
+    bool absorb(size_t row, const Line* gained) {
+        Line *lines = rows_.unsaved(row), fresh{};
+        for (size_t i = 0; i < width_; ++i) {
+            fresh = fresh | (gained[i] - lines[i]);
+            lines[i] = lines[i] | gained[i];
+        }
+        return fresh.any();
+    }
+
     int points_;
     size_t width_;
-    std::vector<Cell> cells_;  // A row of what lies above each point, then a row of what lies below each.
-
-    std::vector<Cell> saved_cells_;
-    std::vector<int> saved_rows_;
-    std::vector<size_t> starts_;  // Where the saved rows of each level start, from level 1.
-    std::vector<std::uint64_t> saved_in_;
-    std::uint64_t epoch_ = 0;
-    size_t most_saved_;
-    int forgotten_ = 0;  // How many levels have lost their saved rows.
-
-    Side raised_, lowered_;
-    std::vector<Cell> gained_;
+    Matrix rows_;
+    std::array<Side, 2> sides_;
+    std::vector<int> picked_;
 };
 
 }  // namespace order

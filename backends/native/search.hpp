@@ -85,17 +85,24 @@ private:
     static constexpr std::uint64_t POLL_INTERVAL = 256, RESTART_UNIT = 50, FIRST_REDUCTION = 2000,
                                    REDUCTION_GROWTH = 100;
 
-    // The clauses go first, as they are the cheaper.
+    // The clauses go first, as they are the cheaper. Then come the edges that were active in recent conflicts: they
+    // often end the level before the others have to be added.
     std::optional<Conflict> propagate() {
-        while (in_theory_ < trail_.size()) {
-            if (in_clauses_ < trail_.size()) {
-                Reason clause = clauses_.propagate(negated(trail_[in_clauses_++]), trail_);
-                if (clause != GIVEN) return Conflict{clause, NO_LITERAL};
-            } else if (Literal broken = theory_.take(trail_[in_theory_++], trail_); broken != NO_LITERAL) {
-                return Conflict{BY_PATH, broken};
+        active_.clear();
+        idle_.clear();
+        for (size_t actives = 0, idles = 0;;) {
+            while (propagated_ < trail_.size()) {
+                Literal literal = trail_[propagated_++];
+                if (propagated_ < trail_.size()) clauses_.prefetch(negated(trail_[propagated_]));
+                if (trail_.origin(literal).reason != BY_PATH)
+                    (branching_.is_active(variable(literal)) ? active_ : idle_).push_back(literal);
+                if (Reason clause = clauses_.propagate(negated(literal), trail_); clause != GIVEN)
+                    return Conflict{clause, NO_LITERAL};
             }
+            if (actives == active_.size() && idles == idle_.size()) return std::nullopt;
+            Literal next = actives < active_.size() ? active_[actives++] : idle_[idles++];
+            if (Literal broken = theory_.take(next, trail_); broken != NO_LITERAL) return Conflict{BY_PATH, broken};
         }
-        return std::nullopt;
     }
 
     // An assumption that holds already gets an empty level.
@@ -109,7 +116,7 @@ private:
         if (trail_.level() <= level) return;
         trail_.undo_to(level, [&](Literal literal) { branching_.undone(literal); });
         theory_.undo(trail_);
-        in_clauses_ = in_theory_ = trail_.size();
+        propagated_ = trail_.size();
     }
 
     void learn(const Conflict& conflict) {
@@ -149,7 +156,8 @@ private:
     Branching branching_;
     Analysis analysis_;
 
-    int in_clauses_ = 0, in_theory_ = 0;  // How much of the trail each has seen.
+    int propagated_ = 0;      // How much of the trail the clauses have seen.
+    Literals active_, idle_;  // The literals that wait for the theory.
     bool refuted_ = false;
     Literals core_;
 

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "atoms.hpp"
 #include "closure.hpp"
 #include "trail.hpp"
 
@@ -20,7 +21,9 @@ public:
           atoms_(points, edges_),
           closure_(points, undo_bytes),
           arcs_(points),
-          visits_(2 * points) {}
+          visits_(2 * points),
+          below_(lines_for(points)),
+          useful_(2 * points) {}
 
     int height(int point) const { return closure_.height(point); }
 
@@ -28,12 +31,12 @@ public:
     // As all that follows is assigned at once, an edge that would close a strict cycle never gets here.
     Literal take(Literal literal, Trail& trail) {
         const Edge& edge = edges_[literal];
-        const Trail::Origin& origin = trail.origin(literal);
-        if (origin.reason == BY_PATH || edge.from < 0 || closure_.implies(edge)) return NO_LITERAL;
-        arcs_[edge.from].push_back({edge.to, edge.strict, literal, origin.place});
+        if (edge.from < 0 || closure_.implies(edge)) return NO_LITERAL;
+        arcs_[edge.from].push_back({edge.to, edge.strict, literal, trail.origin(literal).place});
         taken_.push_back(literal);
         Literal broken = NO_LITERAL;
         closure_.add(edge, atoms_, [&](Literal implied) {
+            if (implied == NO_LITERAL) return;
             if (trail.is_open(implied))
                 trail.assign(implied, BY_PATH);
             else if (trail.fails(implied) && broken == NO_LITERAL)
@@ -60,7 +63,8 @@ public:
     template <class Cost>
     void explain(Literal literal, int end, Cost cost, Literals& out) {
         const Edge& goal = edges_[literal];
-        const Cell* leads_there = closure_.below(goal.to);
+        closure_.beyond(DOWN, goal.to, below_.data());
+        const Line* leads_there[] = {below_.data(), closure_.strictly(DOWN, goal.to)};
         const int start = state(goal.from, goal.strict);
         ++search_;
         for (auto& bucket : buckets_) bucket.clear();
@@ -75,10 +79,14 @@ public:
                     for (; here != start; here = visits_[here].previous) out.push_back(negated(visits_[here].step));
                     return;
                 }
+                const Arc** last = useful_.data();
                 for (const Arc& arc : arcs_[here / 2]) {
-                    bool owes_strict = here & 1 & !arc.strict;
-                    if (!(contains(leads_there, arc.to, owes_strict) & (arc.place < end))) continue;
-                    int next = state(arc.to, owes_strict), total = distance + cost(arc.literal);
+                    *last = &arc;
+                    last += contains(leads_there[here & 1 & !arc.strict], arc.to) & (arc.place < end);
+                }
+                for (const Arc** useful = useful_.data(); useful != last; ++useful) {
+                    const Arc& arc = **useful;
+                    int next = state(arc.to, here & 1 & !arc.strict), total = distance + cost(arc.literal);
                     if (visits_[next].search == search_ && visits_[next].distance <= total) continue;
                     visits_[next] = {search_, total, here, arc.literal};
                     buckets_[total % COSTS].push_back(next);
@@ -114,6 +122,8 @@ private:
     std::vector<std::vector<Arc>> arcs_;  // The same, by the point that they leave.
 
     std::vector<Visit> visits_;
+    std::vector<Line> below_;
+    std::vector<const Arc*> useful_;
     std::array<std::vector<int>, COSTS> buckets_;
     std::uint64_t search_ = 0;
 };
