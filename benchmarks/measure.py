@@ -24,6 +24,12 @@ class Run:
     timed_out: bool
 
 
+def use_one_core() -> None:
+    """For this process and all that it starts, where the system allows that."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
 def timed(function: Callable[[], T]) -> tuple[T, float]:
     started = time.perf_counter()
     return function(), time.perf_counter() - started

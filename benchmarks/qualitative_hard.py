@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
-from benchmarks.measure import TAMIS, Run, run, table
+from benchmarks.measure import TAMIS, Run, run, table, use_one_core
 from benchmarks.qualitative_peers import PLAIN_Z3, gqr, model_a
 
-LIMIT = 20
-"""Seconds for each Allen network. A run that reaches it counts twice that."""
+LIMIT, PENALTY = 20, 40.0
+"""Seconds for each Allen network, and what a run counts that reaches them."""
+SIZES, DEGREES = (100, 130, 160, 200), (9.5, 10, 10.5, 11)
 
 
 def ours(path: Path, limit: float, *flags: str) -> tuple[list[str], Run]:
@@ -19,22 +20,33 @@ def ours(path: Path, limit: float, *flags: str) -> tuple[list[str], Run]:
     return [json.loads(line)["status"] for line in ran.output.splitlines()], ran
 
 
+def scores(path: Path, binary: Path | None) -> tuple[str, list[float]]:
+    """The answer to one network, and each solver's seconds."""
+    plain = run([*PLAIN_Z3, path], LIMIT)
+    runs = [ours(path, LIMIT), ours(path, LIMIT, "--backend=z3"), (plain.output.split(), plain)]
+    runs += [gqr(binary, "allen", path, LIMIT)] if binary else []
+    decided = [{"sat", "unsat"}.intersection(verdicts) for verdicts, _ in runs]
+    if len(verdict := set().union(*decided)) > 1:
+        raise SystemExit(f"the solvers disagree on this network:\n{path.read_text()}")
+    return "".join(verdict), [ran.seconds if found else PENALTY for found, (_, ran) in zip(decided, runs, strict=True)]
+
+
+def summed(title: object, networks: list[tuple[str, list[float]]]) -> list[object]:
+    answers, times = zip(*networks, strict=True)
+    totals = [f"{sum(own):.1f} ({own.count(PENALTY)})" for own in zip(*times, strict=True)]
+    return [title, *map(answers.count, ("sat", "unsat", "")), *totals]
+
+
 def allen(path: Path, seed: int, count: int, binary: Path | None) -> Iterator[list[object]]:
-    totals = [0.0] * (3 if binary else 2)
-    for number in range(count):
-        nodes, degree = (100, 130, 160, 200)[number % 4], (9.5, 10, 10.5, 11)[(number + number // 4) % 4]
-        path.write_text(model_a(f"{seed} hard {number}", nodes, degree))
-        plain = run([*PLAIN_Z3, path], LIMIT)
-        runs = [ours(path, LIMIT), (plain.output.split(), plain)]
-        runs += [gqr(binary, "allen", path, LIMIT)] if binary else []
-        decided = [{"sat", "unsat"}.intersection(verdicts) for verdicts, _ in runs]
-        if len(verdict := set().union(*decided)) > 1:
-            raise SystemExit(f"the solvers disagree on network {number}")
-        scores = [ran.seconds if found else 2.0 * LIMIT for found, (_, ran) in zip(decided, runs, strict=True)]
-        totals = [total + score for total, score in zip(totals, scores, strict=True)]
-        yield [f"A({nodes}, {degree}, 0.5)", "".join(verdict) or "open", *scores]
-    yield ["total", "", *totals]
-    yield ["times as long as tamis (targets: 5 and 3)", "", *(total / totals[0] for total in totals)]
+    every = []
+    for nodes in SIZES:
+        for degree, number in product(DEGREES, range(count)):
+            path.write_text(model_a(f"{seed} hard {nodes} {degree} {number}", nodes, degree))
+            every.append(scores(path, binary))
+        yield summed(nodes, every[-count * len(DEGREES) :])
+    yield summed("all", every)
+    totals = [sum(own) for own in zip(*(times for _, times in every), strict=True)]
+    yield ["times as long as tamis", "", "", "", *(total / totals[0] for total in totals)]
 
 
 def rcc8(path: Path, seed: int, binary: Path | None) -> list[object]:
@@ -54,14 +66,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gqr", type=Path, metavar="BINARY", help="GQR; its column is left out without it")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--count", type=int, default=16, help="how many Allen networks")
+    parser.add_argument("--count", type=int, default=3, help="Allen networks for each size and degree")
     arguments = parser.parse_args()
+    use_one_core()
     with tempfile.TemporaryDirectory() as folder:
         path, seed, binary = Path(folder) / "network.csp", arguments.seed, arguments.gqr
         header = ["RCC8 networks", "sat", "unsat", "tamis, s"]
         header += ["GQR decided", "GQR, s", "ratio (target: 3 or less)"] if binary else []
         table(header, [rcc8(path, seed, binary)])
-        header = ["network", "answer", "tamis, s", "plain Z3 model, s"] + (["GQR, s"] if binary else [])
+        header = ["intervals", "sat", "unsat", "open", "tamis", "tamis on Z3", "plain Z3 model (target: 5)"]
+        header += ["GQR (target: 3)"] if binary else []
         table(header, allen(path, seed, arguments.count, binary))
 
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "branching.hpp"
@@ -123,7 +123,7 @@ private:
                 int level = trail_.origin(cause).level;
                 if (!level || marks_[variable(cause)] == Mark::seen) continue;
                 mark(cause, Mark::seen);
-                branching_.bump(variable(cause), 1 / std::sqrt(double(level)));
+                branching_.bump(variable(cause), level);
                 if (level == trail_.level())
                     ++unresolved;
                 else

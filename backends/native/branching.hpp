@@ -1,84 +1,87 @@
-// The next decision: the variable most active in recent conflicts, with the sign that it last had.
+// The next decision: the variable most active in recent conflicts, with its sign in the best assignment so far.
+//
+// Activity is kept for two aims. To refute, variables from low levels count most, as they split the search evenly.
+// To satisfy, those from high levels do: the search then works on what is still wrong, and leaves the rest alone.
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <vector>
 
+#include "heap.hpp"
 #include "trail.hpp"
 
 namespace order {
 
 class Branching {
 public:
-    explicit Branching(int variables) : activity_(variables), last_(variables), heap_(variables), places_(variables) {
-        for (int v = 0; v < variables; ++v) {
-            heap_[v] = places_[v] = v;
-            last_[v] = 2 * v;
-        }
+    enum Aim { REFUTE, SATISFY };
+
+    explicit Branching(int variables)
+        : heaps_{Heap(variables), Heap(variables)}, last_(variables), target_(variables, NO_LITERAL) {
+        for (int v = 0; v < variables; ++v) last_[v] = 2 * v;
     }
 
-    void bump(int v, double weight) {
-        activity_[v] += weight * step_;
-        if (places_[v] != ABSENT) rise(v, places_[v]);
+    Aim aim() const { return aim_; }
+
+    void change_aim() {
+        aim_ = aim_ == REFUTE ? SATISFY : REFUTE;
+        for (int v = 0; v < int(last_.size()); ++v) heaps_[aim_].insert(v);
     }
 
-    bool is_active(int v) const { return activity_[v] >= ACTIVE * step_; }
+    void bump(int v, int level) {
+        double root = std::sqrt(double(level));
+        heaps_[aim_].raise(v, steps_[aim_] * (aim_ == REFUTE ? 1 / root : level * root));
+    }
 
     void decay() {
-        step_ /= DECAY;
-        if (step_ < 1e100) return;
-        for (double& activity : activity_) activity /= step_;
-        step_ = 1;
+        double& step = steps_[aim_];
+        step /= DECAYS[aim_];
+        if (step < 1e100) return;
+        heaps_[aim_].divide(step);
+        step = 1;
+    }
+
+    bool is_active(int v) const { return heaps_[aim_].score(v) >= ACTIVE * steps_[aim_]; }
+
+    // The first literals of the trail hold without a conflict.
+    void reached(const Trail& trail, int count) {
+        if (count <= record_) return;
+        record_ = count;
+        for (int place = 0; place < count; ++place) target_[variable(trail[place])] = trail[place];
+    }
+
+    // Lets a slightly shorter assignment replace a record that leads nowhere.
+    void lower_record() { record_ *= RECORD_KEPT; }
+
+    void forget_target() {
+        if (record_ > 0) std::fill(target_.begin(), target_.end(), NO_LITERAL);
+        record_ = 0;
     }
 
     void undone(Literal literal) {
-        int v = variable(literal);
-        last_[v] = literal;
-        if (places_[v] != ABSENT) return;
-        heap_.push_back(v);
-        rise(v, int(heap_.size()) - 1);
+        last_[variable(literal)] = literal;
+        heaps_[aim_].insert(variable(literal));
     }
 
     // NO_LITERAL if all variables are assigned.
     Literal pick(const Trail& trail) {
-        while (!heap_.empty()) {
-            int top = heap_.front(), bottom = heap_.back();
-            heap_.pop_back();
-            places_[top] = ABSENT;
-            if (!heap_.empty()) sink(bottom);
-            if (trail.is_open(last_[top])) return last_[top];
+        while (!heaps_[aim_].empty()) {
+            int v = heaps_[aim_].pop();
+            if (trail.is_open(last_[v])) return target_[v] == NO_LITERAL ? last_[v] : target_[v];
         }
         return NO_LITERAL;
     }
 
 private:
-    static constexpr double DECAY = 0.98, ACTIVE = 0.03;
-    static constexpr int ABSENT = -1;
+    static constexpr double DECAYS[] = {0.98, 0.9}, ACTIVE = 0.03, RECORD_KEPT = 0.99;
 
-    void put(int v, int place) {
-        heap_[place] = v;
-        places_[v] = place;
-    }
-
-    void rise(int v, int place) {
-        for (int parent; place && activity_[heap_[parent = (place - 1) / 2]] < activity_[v]; place = parent)
-            put(heap_[parent], place);
-        put(v, place);
-    }
-
-    void sink(int v) {
-        size_t place = 0;
-        for (size_t child; (child = 2 * place + 1) < heap_.size(); place = child) {
-            child += child + 1 < heap_.size() && activity_[heap_[child + 1]] > activity_[heap_[child]];
-            if (activity_[heap_[child]] <= activity_[v]) break;
-            put(heap_[child], int(place));
-        }
-        put(v, int(place));
-    }
-
-    std::vector<double> activity_;
-    double step_ = 1;
-    Literals last_;
-    std::vector<int> heap_, places_;
+    Aim aim_ = REFUTE;
+    std::array<Heap, 2> heaps_;
+    std::array<double, 2> steps_{1, 1};
+    Literals last_, target_;
+    double record_ = 0;
 };
 
 }  // namespace order

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -47,6 +48,7 @@ public:
     bool solve(const Literals& assumptions, const std::function<void()>& poll) {
         go_back_to(0);
         core_.clear();
+        branching_.forget_target();
         for (std::uint64_t steps = 1; !refuted_; ++steps) {
             if (steps % POLL_INTERVAL == 0) poll();
             if (std::optional<Conflict> conflict = propagate()) {
@@ -84,6 +86,8 @@ public:
 private:
     static constexpr std::uint64_t POLL_INTERVAL = 256, RESTART_UNIT = 50, FIRST_REDUCTION = 2000,
                                    REDUCTION_GROWTH = 100;
+
+    static constexpr std::uint64_t TURNS[] = {750, 250};  // In conflicts, for each aim.
 
     // The clauses go first, as they are the cheaper. Then come the edges that were active in recent conflicts: they
     // often end the level before the others have to be added.
@@ -125,6 +129,7 @@ private:
             refuted_ = true;
             return;
         }
+        branching_.reached(trail_, trail_.start_of_level());
         const Literals& learnt = analysis_.learn(conflict);
         int glue = analysis_.glue(learnt);
         go_back_to(learnt.size() > 1 ? trail_.origin(learnt[1]).level : 0);
@@ -135,6 +140,8 @@ private:
     // The intervals are Luby's 1, 1, 2, 1, 1, 2, 4, ... times the unit, by Knuth's reluctant doubling.
     void restart(int assumptions) {
         go_back_to(assumptions);
+        branching_.lower_record();
+        if (conflicts_ >= next_turn_) change_aim();
         if ((luby_run_ & -luby_run_) == luby_term_) {
             ++luby_run_;
             luby_term_ = 1;
@@ -142,6 +149,13 @@ private:
             luby_term_ *= 2;
         }
         next_restart_ = conflicts_ + RESTART_UNIT * luby_term_;
+    }
+
+    // The two aims take turns that grow slowly longer.
+    void change_aim() {
+        branching_.change_aim();
+        rounds_ += branching_.aim() == Branching::REFUTE;
+        next_turn_ = conflicts_ + std::uint64_t(TURNS[branching_.aim()] * std::sqrt(double(rounds_)));
     }
 
     void reduce() {
@@ -163,6 +177,7 @@ private:
 
     std::uint64_t conflicts_ = 0, reductions_ = 0, next_reduction_ = FIRST_REDUCTION;
     std::uint64_t next_restart_ = RESTART_UNIT, luby_run_ = 1, luby_term_ = 1;
+    std::uint64_t next_turn_ = TURNS[Branching::REFUTE], rounds_ = 1;
 };
 
 }  // namespace order

@@ -38,6 +38,8 @@ public:
     Literal operator[](int place) const { return literals_[place]; }
     int level() const { return int(starts_.size()); }
 
+    int start_of_level() const { return starts_.back(); }
+
     // The first literal of each level that has one.
     Literals decisions() const {
         Literals found;
