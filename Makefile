@@ -8,6 +8,7 @@ demo: .venv/core
 	$(BIN)/tamis solve data/allen/breakfast.csp
 
 test: .venv/dev
+	$(BIN)/python -m compileall -q tamis verify backends reductions
 	$(BIN)/pytest -q -n 2
 
 lint: .venv/dev

@@ -6,7 +6,7 @@ import tempfile
 from typing import Any
 
 import tamis
-from benchmarks.measure import TAMIS, run, table, use_one_core
+from benchmarks.measure import TAMIS, prepare, run, table
 
 LIMIT = 3
 BACKENDS = ("auto", "pysat", "z3", "cpsat", "order")
@@ -54,7 +54,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--only", default="", help="the start of a family's name")
     arguments = parser.parse_args()
-    use_one_core()
+    prepare()
     table(
         ["family", "instances", *(f"{backend} (s)" for backend in BACKENDS), "auto / best"],
         (row(*entry, arguments.seed) for entry in ROWS if entry[0].startswith(arguments.only)),

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 import tamis
-from benchmarks.measure import TAMIS, run, table
+from benchmarks.measure import TAMIS, prepare, run, table
 
 
 def speedup(folder: Path, seed: int) -> None:
@@ -46,6 +46,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=2026)
     arguments = parser.parse_args()
+    prepare(one_core=False)
     with tempfile.TemporaryDirectory() as scratch:
         speedup(Path(scratch), arguments.seed)
         memory(Path(scratch), arguments.seed)

@@ -1,5 +1,6 @@
 """What the benchmarks share: timing a call or a command, and printing a table."""
 
+import compileall
 import os
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -24,9 +26,11 @@ class Run:
     timed_out: bool
 
 
-def use_one_core() -> None:
-    """For this process and all that it starts, where the system allows that."""
-    if hasattr(os, "sched_setaffinity"):
+def prepare(*, one_core: bool = True) -> None:
+    """Compile the source, as an install does, and keep this process and all that it starts to one core."""
+    for package in ("tamis", "verify", "backends", "reductions", "benchmarks"):
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
+    if one_core and hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 

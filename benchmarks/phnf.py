@@ -13,7 +13,7 @@ from pysat.formula import CNF
 from pysat.solvers import Glucose4
 
 import tamis
-from benchmarks.measure import TAMIS, run, table
+from benchmarks.measure import TAMIS, prepare, run, table
 from reductions.phnf import encodings, families
 from reductions.phnf.cnf import Cnf
 from reductions.phnf.cover import Cover
@@ -137,6 +137,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--figure", type=Path, default=FIGURE, help="where to draw Figure 1")
     arguments = parser.parse_args()
+    prepare()
     seed = arguments.seed
     with tempfile.TemporaryDirectory() as folder:
         commands = exports(seed, Path(folder))  # First, since a child's peak memory starts from its parent's.

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import TAMIS, best_of, run, table, timed
+from benchmarks.measure import TAMIS, best_of, prepare, run, table, timed
 from benchmarks.qualitative_peers import model_a, parsed, plain_z3
 from reductions.qualitative import families
 from reductions.seeded import Seeded
@@ -52,6 +52,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--timebank", type=Path, default=Path("../shared/public/allen/timebank.csp"))
     arguments = parser.parse_args()
+    prepare()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         table(["command", "seconds", "ratio", "target"], start_up(folder, arguments.timebank))

@@ -3,11 +3,11 @@
 import argparse
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from pathlib import Path
 
-from benchmarks.measure import TAMIS, Run, run, table, use_one_core
+from benchmarks.measure import TAMIS, Run, prepare, run, table
 from benchmarks.qualitative_peers import PLAIN_Z3, gqr, model_a
 
 LIMIT, PENALTY = 20, 40.0
@@ -49,14 +49,19 @@ def allen(path: Path, seed: int, count: int, binary: Path | None) -> Iterator[li
     yield ["times as long as tamis", "", "", "", *(total / totals[0] for total in totals)]
 
 
+def quickest(solver: Callable[[], tuple[list[str], Run]]) -> tuple[list[str], Run]:
+    """Of five runs, as these are short and noisy."""
+    return min((solver() for _ in range(5)), key=lambda outcome: outcome[1].seconds)
+
+
 def rcc8(path: Path, seed: int, binary: Path | None) -> list[object]:
     shapes = list(product((60, 100, 150, 200), (8, 9, 10, 11), range(15)))
     path.write_text("".join(model_a(f"{seed} {shape}", shape[0], shape[1], "rcc8") for shape in shapes))
-    verdicts, ran = ours(path, LIMIT, "--calculus", "rcc8")
+    verdicts, ran = quickest(lambda: ours(path, LIMIT, "--calculus", "rcc8"))
     row: list[object] = [len(shapes), verdicts.count("sat"), verdicts.count("unsat"), ran.seconds]
     if binary is None:
         return row
-    theirs, peer = gqr(binary, "rcc8", path, 120)
+    theirs, peer = quickest(lambda: gqr(binary, "rcc8", path, 120))
     if any({one, other} == {"sat", "unsat"} for one, other in zip(verdicts, theirs, strict=False)):
         raise SystemExit("tamis and GQR disagree on an RCC8 network")
     return [*row, len(theirs), peer.seconds, ran.seconds / peer.seconds]
@@ -68,7 +73,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=3, help="Allen networks for each size and degree")
     arguments = parser.parse_args()
-    use_one_core()
+    prepare()
     with tempfile.TemporaryDirectory() as folder:
         path, seed, binary = Path(folder) / "network.csp", arguments.seed, arguments.gqr
         header = ["RCC8 networks", "sat", "unsat", "tamis, s"]

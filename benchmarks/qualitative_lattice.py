@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from pysat.solvers import Solver
 
 import tamis
-from benchmarks.measure import table
+from benchmarks.measure import prepare, table
 from benchmarks.qualitative_peers import model_a, parsed
 from reductions.qualitative.lattice_encoding import encode_reduced, sizes
 
@@ -87,6 +87,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=2, help="networks of each size (the paper has 50)")
     parser.add_argument("--figure", type=Path, default=Path("docs/figures/lattice-sizes.png"))
     arguments = parser.parse_args()
+    prepare()
     header = ["clauses", "building, CPU s", "Glucose loads a million, CPU s", "millions built meanwhile (target: 2)"]
     table(header, [building(arguments.seed)])
     means = [mean_sizes(nodes, arguments.seed, arguments.count) for nodes in NODES]

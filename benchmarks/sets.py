@@ -15,7 +15,7 @@ from pathlib import Path
 import tamis
 from backends.result import Result
 from backends.solvers.registry import MAIN_BACKENDS
-from benchmarks.measure import TAMIS, Run, best_of, run, table
+from benchmarks.measure import TAMIS, Run, best_of, prepare, run, table
 from reductions.seeded import Seeded
 from reductions.sets import families
 from reductions.sets.ilp.encoding import objection
@@ -145,6 +145,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--limit", type=float, default=12, help="seconds for cvc5; ilp has a third")
     limit = parser.parse_args().limit
+    prepare()
     with tempfile.TemporaryDirectory() as name:
         header = ["formula", "answer", "regions, s", "ilp, s", "ilp / regions", "cvc5, s", "cvc5 / regions"]
         table([*header, "tamis command, s", "cvc5 command, s", "cvc5 / tamis"], compared(Path(name), limit))

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import tamis
-from benchmarks.measure import TAMIS, best_of, table, timed
+from benchmarks.measure import TAMIS, best_of, prepare, table, timed
 from reductions.seeded import Seeded
 from reductions.smtlib.families import datatypes
 from verify.judges import ask
@@ -83,6 +83,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--count", type=int, default=40)
     arguments = parser.parse_args()
+    prepare()
     if arguments.folder:
         suite(arguments.folder)
     table(

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import tamis
-from benchmarks.measure import TAMIS, run, table, timed
+from benchmarks.measure import TAMIS, prepare, run, table, timed
 from reductions.seeded import Seeded
 from reductions.trees import families
 from reductions.trees.query import Query
@@ -97,6 +97,7 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=120, help="seconds for tamis on each formula")
     parser.add_argument("--peer-timeout", type=float, default=10, help="seconds for Z3 and cvc5 on each formula")
     arguments = parser.parse_args()
+    prepare()
     header = ["formula", "k", "solutions", "tamis (s)", "tamis (MB)", *(f"{peer} (s)" for peer in PEERS)]
     header.append("thesis, at 350 MHz (s)")
     table(header, rows(arguments.timeout, arguments.peer_timeout))

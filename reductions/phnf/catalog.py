@@ -20,6 +20,7 @@ class _DecidingWith(Lazy):
 _CONSISTENCY = Option(
     "consistency", int, None, "add clauses so that unit propagation keeps arc (2), path (3) or N-consistency", least=2
 )
+_PRESOLVE = replace(PRESOLVE, compared=())  # It seldom applies, and would double the runs of `tamis diff`.
 _PHNF_OPTIONS = (
     Option("max_domain", int, 20, "the most local models of a packet of clauses", least=1, most=100_000, compared=(4,)),
     Option("models", str, "minimal", "the kind of local models", ("minimal", "exclusive"), compared=("exclusive",)),
@@ -47,7 +48,7 @@ _CNF = Problem(
     "propositional formulas in conjunctive normal form",
     (
         Encoding(
-            "direct", "the clauses as they are", _at("direct:encode"), _at("direct:decide"), (_CONSISTENCY, PRESOLVE)
+            "direct", "the clauses as they are", _at("direct:encode"), _at("direct:decide"), (_CONSISTENCY, _PRESOLVE)
         ),
         _encoding("phnf", "a binary CSP of local models, in pigeon-hole normal form", "encodings:phnf", _PHNF_OPTIONS),
         _encoding("dual", "a variable for each clause, over its assignments", "encodings:dual", objection=_TOO_LONG),

@@ -19,7 +19,14 @@ def read(source: Source, calculus: str) -> Iterator[Network | InputError]:
     text = source.text()
     labels = Labels(calculi.named(calculus), text)
     draft: _Draft | None = None
+    endings: dict[str, int] = {}
     for number, line in enumerate(text.split("\n"), 1):
+        if draft is not None and len(words := line.split(None, 2)) == 3:
+            # Most lines are two nodes and a label, all of which earlier lines have spelled in the same way.
+            one, other, label = draft.nodes.get(words[0]), draft.nodes.get(words[1]), endings.get(words[2])
+            if one is not None and other is not None and label is not None:
+                draft.constraints.append(Constraint(one, other, label, number))
+                continue
         content, _, comment = line.partition("#")
         content = content.strip()
         closed = content.endswith(".")
@@ -27,7 +34,9 @@ def read(source: Source, calculus: str) -> Iterator[Network | InputError]:
         if content and draft is None:
             draft = _Draft(labels, content, comment.strip() or None, number)
         elif content and draft is not None:
-            draft.add(content, number)
+            added = draft.add(content, number)
+            if added and len(words) == 3 and not closed and words[2].startswith("(") and "#" not in line:
+                endings[words[2]] = added.label
         if closed and draft is not None:
             yield draft.finished()
             draft = None
@@ -49,25 +58,28 @@ class _Draft:
     def __init__(self, labels: Labels, header: str, name: str | None, line: int) -> None:
         self._labels = labels
         self._name = name
-        self._constraints: list[Constraint] = []
+        self.constraints: list[Constraint] = []
         self._error: InputError | None = None
         self._highest = int(header) if _HEADER.fullmatch(header) else -1
         if self._highest < 0:
             self._error = InputError(f"expected a header, the highest node index, found {quoted(header)}", line)
         elif self._highest >= MAX_NODES:
             self._error = InputError(f"a network may have at most {MAX_NODES:,} nodes", line)
+        self.nodes = {} if self._error else {name: place for place, name in enumerate(numbered(self._highest + 1))}
 
-    def add(self, content: str, line: int) -> None:
+    def add(self, content: str, line: int) -> Constraint | None:
         try:
             if self._error is None:
-                self._constraints.append(self._constraint(content, line))
+                self.constraints.append(self._constraint(content, line))
+                return self.constraints[-1]
         except InputError as error:
             self._error = error
+        return None
 
     def finished(self) -> Network | InputError:
         if self._error:
             return self._error
-        return Network(self._labels.calculus, numbered(self._highest + 1), self._constraints, name=self._name)
+        return Network(self._labels.calculus, list(self.nodes), self.constraints, name=self._name)
 
     def _constraint(self, content: str, line: int) -> Constraint:
         found = _CONSTRAINT.fullmatch(content)

@@ -25,7 +25,8 @@ _LOOSENESS = (5, 4, 5, 2, 2, 2, 2, 1)
 
 
 def settle_regions(calculus: Topological, size: int, pairs: Pairs) -> Regions | Literal["unsat", "open"]:
-    pairs = {pair: in_rcc8(calculus, label) for pair, label in pairs.items()}
+    if calculus.name != "rcc8":
+        pairs = {pair: in_rcc8(calculus, label) for pair, label in pairs.items()}
     settled = grown(size, pairs)
     if settled != "open" or size > MAX_NODES:
         return settled

@@ -161,3 +161,12 @@ def test_sparq_reads_what_it_writes(names):
 def test_the_files_of_qualreas():
     paths = sorted(public("calculi/qualreas").iterdir())
     assert [solved(tamis.read(path)[0]).status for path in paths] == ["unsat", "unsat", "sat", "sat", "sat"]
+
+
+def test_a_label_seen_before_reads_the_same_in_every_place():
+    text = "2\n0 1 ( < m )\n1 2 ( < m )\n0 2 ( o ) .\n1\n0 1 ( o ) .\n1\n0 1 ( < m )\n1 2 ( < m )\n.\n0 1 ( < m )\n"
+    first, second, too_high, headless = registry.read(Source("a.csp", text.encode()), None, {})
+    assert triples(first) == [("0", ["<", "m"], "1"), ("1", ["<", "m"], "2"), ("0", ["o"], "2")]
+    assert [constraint.line for constraint in first.constraints] == [2, 3, 4]
+    assert triples(second) == [("0", ["o"], "1")]
+    assert (too_high.line, headless.line) == (9, 11)
