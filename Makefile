@@ -16,6 +16,8 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/clang-format --dry-run --Werror backends/native/*pp
+	$(CXX) -std=c++17 -Wall -Wextra -Werror -fsyntax-only -include backends/native/search.hpp -x c++ /dev/null
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -3,12 +3,14 @@
 import argparse
 import json
 import tempfile
+from statistics import median
 from typing import Any
 
 import tamis
 from benchmarks.measure import TAMIS, prepare, run, table
 
 LIMIT = 3
+TURNS = 5
 BACKENDS = ("auto", "pysat", "z3", "cpsat", "order")
 EQUALITIES = ["--encoding=equalities"]
 # A family, its parameters, how many instances for each choice of them, and flags for solving.
@@ -42,11 +44,11 @@ def row(family: str, parameters: dict[str, Any], count: int, flags: list[str], s
     with tempfile.TemporaryDirectory() as folder:
         files = tamis.generate(family, folder, parameters, seed=seed, count=count)
         times = [total(files, [*flags, f"--backend={backend}"]) for backend in BACKENDS]
-        # Short runs are noisy: those that can decide the ratio are repeated, and the least time is kept.
-        for place in (0, times.index(min(times[1:]))) * 2:
-            times[place] = min(times[place], total(files, [*flags, f"--backend={BACKENDS[place]}"]))
+        # A machine's speed drifts, so `auto` and the best of the others run again in turns.
+        best = times.index(min(times[1:]))
+        turns = [[total(files, [*flags, f"--backend={BACKENDS[place]}"]) for place in (0, best)] for _ in range(TURNS)]
     name = f"`{family}`" + (f", {parameters['calculus']}" if "calculus" in parameters else "")
-    return [name, len(files), *times, times[0] / min(times[1:])]
+    return [name, len(files), *times, median(mine / theirs for mine, theirs in turns)]
 
 
 if __name__ == "__main__":
