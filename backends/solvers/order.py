@@ -12,7 +12,7 @@ from backends.solvers.base import Solver
 from reductions.ir import IR, Assignment, Builder, Ints
 
 MAX_POINTS = 10_000
-"""The most integers that it compares natively. Its matrices take about a byte for each pair."""
+"""The most integers that it compares natively. Its matrices take about 0.7 bytes for each pair."""
 UNDO_BYTES = 16 << 20
 """The room for rows of those matrices as they were before each decision. Past it, they are worked out again."""
 
