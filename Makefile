@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BUILD := pyproject.toml setup.py $(wildcard backends/native/*)
+BUILD := pyproject.toml setup.py $(wildcard backends/solvers/order/native/*)
 
 .PHONY: demo test lint
 
@@ -16,8 +16,8 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/clang-format --dry-run --Werror backends/native/*pp
-	$(CXX) -std=c++17 -Wall -Wextra -Werror -fsyntax-only -include backends/native/search.hpp -x c++ /dev/null
+	$(BIN)/clang-format --dry-run --Werror backends/solvers/order/native/*pp
+	$(CXX) -std=c++17 -Wall -Wextra -Werror -fsyntax-only -include backends/solvers/order/native/search.hpp -x c++ /dev/null
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
 
-from backends import pipeline
-from backends.result import Result, failed
-from backends.settings import Settings
+from backends.runtime import pipeline
+from backends.runtime.result import Result, failed
+from backends.runtime.settings import Settings
 from backends.task import Clock
-from backends.workers.child import notify
+from backends.runtime.child import notify
 from reductions import registry
 from reductions.contract import Instance
 from reductions.errors import InputError

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from typing import Any
 
-from backends.result import Result
-from backends.runner import Lane
-from backends.settings import Settings
+from backends.runtime.result import Result
+from backends.runtime.runner import Lane
+from backends.runtime.settings import Settings
 from reductions.contract import Instance
 from reductions.source import Source
 

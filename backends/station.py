@@ -7,12 +7,12 @@ from itertools import count
 from types import TracebackType
 
 from backends.files import source_at
-from backends.result import Result, failed
-from backends.runner import Lane, blank_for, ends_file
-from backends.settings import Settings
+from backends.runtime.result import Result, failed
+from backends.runtime.runner import Lane, blank_for, ends_file
+from backends.runtime.settings import Settings
 from backends.solvers.registry import MAIN_BACKENDS, PORTFOLIO, versions
 from backends.workers import pool
-from backends.workers.worker import Stopped, Worker
+from backends.runtime.worker import Stopped, Worker
 from reductions.contract import Instance
 from reductions.errors import InputError
 from reductions.lazy import Lazy

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING, TypeVar
 
-from backends.settings import Settings
+from backends.runtime.settings import Settings
 from backends.solvers.registry import BACKENDS, automatic
 from reductions.catalog import Encoding, keywords
 from reductions.contract import Answer, Encoded, Instance, Session, Want

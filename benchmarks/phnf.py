@@ -14,12 +14,13 @@ from pysat.solvers import Glucose4
 
 import tamis
 from benchmarks.measure import TAMIS, prepare, run, table
-from reductions.phnf import encodings, families
-from reductions.phnf.cnf import Cnf
-from reductions.phnf.cover import Cover
-from reductions.phnf.normal_form import as_formula
-from reductions.phnf.packets import Waiting
-from reductions.seeded import Seeded
+from reductions.cnf.encodings import classic
+from reductions.cnf import families
+from reductions.cnf.formula import Cnf
+from reductions.cnf.encodings.cover import Cover
+from reductions.cnf.encodings.normal_form import as_formula
+from reductions.cnf.encodings.packets import Waiting
+from reductions.common.seeded import Seeded
 
 FIGURE = Path(__file__).parent.parent / "docs" / "figures" / "phnf-models.svg"
 PAPER = {
@@ -82,7 +83,7 @@ def figure_1(seed: int, path: Path) -> None:
 def figure_2(seed: int) -> Iterator[list[object]]:
     formula = random_formula(600, seed)
     for (size, models), (variables, conflicts) in PAPER.items():
-        facts = encodings.phnf(formula, max_domain=size, models=models).facts
+        facts = classic.phnf(formula, max_domain=size, models=models).facts
         ours = facts["csp_variables"]
         yield [size, models, ours, variables, ours / variables, facts["conflicts"], conflicts]
 
@@ -92,7 +93,7 @@ def glucose_load(formula: Cnf) -> float:
     seconds = 0.0
     with Glucose4() as solver:
         gc.disable()
-        for chunk in as_formula(encodings.phnf(formula, **LARGEST).ir).clauses.chunks():
+        for chunk in as_formula(classic.phnf(formula, **LARGEST).ir).clauses.chunks():
             clauses = chunk.lists()
             seconds += least_cpu(lambda clauses=clauses: solver.append_formula(clauses), 1)
         gc.enable()
@@ -108,7 +109,7 @@ def exports(seed: int, folder: Path) -> list[list[object]]:
 
 def conversion(seed: int, commands: list[list[Any]]) -> Iterator[list[object]]:
     formula = random_formula(600, seed)
-    load, ours = glucose_load(formula), least_cpu(lambda: encodings.phnf(formula, **LARGEST))
+    load, ours = glucose_load(formula), least_cpu(lambda: classic.phnf(formula, **LARGEST))
     yield ["Glucose loads the clauses", load, 1.0, ""]
     yield ["conversion", ours, ours / load, ""]
     yield from ([name, seconds, seconds / load, megabytes] for name, seconds, megabytes in commands)
@@ -118,8 +119,8 @@ def scaling(seed: int) -> Iterator[list[object]]:
     rates = []
     for variables in (600, 6000):
         formula = random_formula(variables, seed)
-        conflicts = encodings.phnf(formula, **LARGEST).facts["conflicts"]
-        seconds = least_cpu(lambda formula=formula: encodings.phnf(formula, **LARGEST), 2)
+        conflicts = classic.phnf(formula, **LARGEST).facts["conflicts"]
+        seconds = least_cpu(lambda formula=formula: classic.phnf(formula, **LARGEST), 2)
         rates.append(seconds / conflicts)
         yield [variables, conflicts, seconds, rates[-1] / rates[0]]
 

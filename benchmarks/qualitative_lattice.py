@@ -12,7 +12,7 @@ from pysat.solvers import Solver
 import tamis
 from benchmarks.measure import prepare, table
 from benchmarks.qualitative_peers import model_a, parsed
-from reductions.qualitative.lattice_encoding import encode_reduced, sizes
+from reductions.qualitative.encodings.lattice_encoding import encode_reduced, sizes
 
 NODES = range(10, 101, 10)
 PANELS = {

@@ -10,7 +10,7 @@ import tamis
 from benchmarks.measure import Run, run
 from reductions.qualitative import families
 from reductions.qualitative.model import Network, triples
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 
 PLAIN_Z3 = [sys.executable, "-m", "benchmarks.qualitative_peers"]
 

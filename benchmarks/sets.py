@@ -13,13 +13,13 @@ from itertools import combinations
 from pathlib import Path
 
 import tamis
-from backends.result import Result
+from backends.runtime.result import Result
 from backends.solvers.registry import MAIN_BACKENDS
 from benchmarks.measure import TAMIS, Run, best_of, prepare, run, table
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.sets import families
 from reductions.sets.ilp.encoding import objection
-from reductions.sets.model import Formula
+from reductions.sets.language.model import Formula
 
 CVC5 = """
 import sys, time, cvc5

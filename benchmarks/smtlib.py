@@ -9,9 +9,9 @@ from pathlib import Path
 
 import tamis
 from benchmarks.measure import TAMIS, best_of, prepare, table, timed
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.smtlib.families import datatypes
-from verify.judges import ask
+from verify.oracles import ask
 
 LIMIT = 2.0
 JUDGES = ("z3-default", "cvc5", "z3-qsat")

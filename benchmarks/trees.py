@@ -15,10 +15,10 @@ from pathlib import Path
 
 import tamis
 from benchmarks.measure import TAMIS, prepare, run, table, timed
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.trees import families
-from reductions.trees.query import Query
-from verify.judges import Judge, ask
+from reductions.trees.language.query import Query
+from verify.oracles import Judge, ask
 from verify.trees.translation import Script
 
 DATA = Path(__file__).parent.parent / "data" / "trees"

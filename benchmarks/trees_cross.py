@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 
 import tamis
 from benchmarks.measure import table
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.trees.families import random_query
-from reductions.trees.query import Query
+from reductions.trees.language.query import Query
 from verify.trees.cross import cross_validate
 
 OPINIONS = ("agreed", "disagreed", "undecided")

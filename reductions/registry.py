@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from reductions.catalog import Encoding, Option, Problem, Reader, keywords
 from reductions.contract import Instance
 from reductions.errors import InputError, Refusal, UsageError, quoted
-from reductions.phnf.catalog import CATALOG as PHNF
+from reductions.cnf.catalog import CATALOG as CNF
 from reductions.qualitative.catalog import CATALOG as QUALITATIVE
 from reductions.sets.catalog import CATALOG as SETS
 from reductions.smtlib.catalog import CATALOG as SMTLIB
@@ -15,7 +15,7 @@ from reductions.trees.catalog import CATALOG as TREES
 
 T = TypeVar("T")
 
-CATALOGS = (QUALITATIVE, SETS, PHNF, TREES, SMTLIB)
+CATALOGS = (QUALITATIVE, SETS, CNF, TREES, SMTLIB)
 PROBLEMS = {problem.name: problem for catalog in CATALOGS for problem in catalog.problems}
 READERS = {reader.name: reader for catalog in CATALOGS for reader in catalog.readers}
 FAMILIES = {family.name: family for catalog in CATALOGS for family in catalog.families}

@@ -33,7 +33,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from backends.result import Result
+    from backends.runtime.result import Result
     from reductions.contract import Instance
     from tamis.api import decode, export, parse, read, solve, solve_file
     from tamis.campaigns import batch, diff, generate

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from backends import runner
+from backends.runtime import runner
 from backends.files import refuse_to_overwrite, source_at, written_whole
 from backends.formats.registry import FORMATS
-from backends.result import Result
-from backends.settings import Settings
+from backends.runtime.result import Result
+from backends.runtime.settings import Settings
 from backends.station import Station, results_of
 from backends.workers.pool import borrowed
 from reductions import registry
@@ -17,7 +17,7 @@ from reductions.contract import Instance, Want
 from reductions.errors import InputError, UsageError
 from reductions.lazy import Lazy
 from reductions.source import Source
-from tamis.pictures import Plot
+from tamis.plots import Plot
 from verify.proof import Prove, prover
 
 Path = str | os.PathLike[str]
@@ -140,7 +140,7 @@ def decode(
     target = registry.named(FORMATS, to, "export format")
     blank = Result(file=None if isinstance(instance, Instance) else os.fspath(instance), index=index or 0)
     with borrowed() as worker:
-        job = Lazy("backends.exchange:decode"), _origin(instance), index, settings, target, source_at(solver_output)
+        job = Lazy("backends.runtime.exchange:decode"), _origin(instance), index, settings, target, source_at(solver_output)
         return runner.attempt(worker, settings, blank, *job) or blank
 
 

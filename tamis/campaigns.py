@@ -6,13 +6,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, cast
 
-from backends import generation
+from backends.batch import generation
 from backends.batch import cluster, inputs
 from backends.batch.ledger import Summary
 from backends.batch.run import Batch, Solving, choices_for
-from backends.crew import JOBS, cores
+from backends.runtime.scheduler import JOBS, cores
 from backends.formats.registry import FORMATS
-from backends.settings import Settings
+from backends.runtime.settings import Settings
 from backends.solvers.registry import AUTO, MAIN_BACKENDS, PORTFOLIO
 from backends.station import Station
 from reductions import registry
@@ -23,7 +23,7 @@ from tamis.api import Path, path_list
 from tamis.progress import Progress
 from verify.differential import Case, Comparison, Differential
 from verify.external import External
-from verify.panel import Panel
+from verify.comparison import Panel
 
 
 def generate(

@@ -9,7 +9,7 @@ from importlib import import_module
 from types import FrameType
 
 from backends.workers import pool
-from backends.workers.worker import Stopped
+from backends.runtime.worker import Stopped
 from reductions.errors import TamisError, Undecided
 from tamis import __version__
 from tamis.messages import BAD_INPUT, UNDECIDED, complain

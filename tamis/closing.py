@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from backends.result import Result
-from backends.settings import Settings
+from backends.runtime.result import Result
+from backends.runtime.settings import Settings
 from reductions.catalog import Encoding
 from reductions.lazy import Lazy
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def closing(*, minimal: bool, **settings: Any) -> Settings:
     """Settings under which solving closes. A result is then `sat` if no label became empty."""
-    decide = Lazy("reductions.qualitative.closure:" + ("decide_minimal" if minimal else "decide"))
+    decide = Lazy("reductions.qualitative.presolve.closure:" + ("decide_minimal" if minimal else "decide"))
     return Settings(encoding=Encoding("closure", "algebraic closure", decide=decide, uses_backend=minimal), **settings)
 
 

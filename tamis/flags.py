@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from backends.formats.registry import FORMATS
-from backends.settings import MEMORY, TIMEOUT
+from backends.runtime.settings import MEMORY, TIMEOUT
 from reductions.catalog import Option
 from reductions.registry import OPTIONS, READERS
 

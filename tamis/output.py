@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from backends.result import Result
+from backends.runtime.result import Result
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain
 
 

@@ -1,5 +1,5 @@
 """Formulas in conjunctive normal form, built from Python."""
 
-from reductions.phnf.cnf import cnf
+from reductions.cnf.formula import cnf
 
 __all__ = ["cnf"]

@@ -8,6 +8,6 @@
 string stands for the atom of that name. Sizes are added, multiplied by integers and compared with Python's signs.
 """
 
-from reductions.sets.expressions import card, equal, formula, iff, implies, member, set_of, subset, variables
+from reductions.sets.language.expressions import card, equal, formula, iff, implies, member, set_of, subset, variables
 
 __all__ = ["card", "equal", "formula", "iff", "implies", "member", "set_of", "subset", "variables"]

@@ -5,8 +5,8 @@
 (exists Y: X = s(Y)) | ~finite(X)
 """
 
-from reductions.trees.definitions import define
-from reductions.trees.formulas import (
+from reductions.trees.language.definitions import define
+from reductions.trees.language.formulas import (
     FALSE,
     TRUE,
     K,
@@ -24,7 +24,7 @@ from reductions.trees.formulas import (
     symbol,
     variable,
 )
-from reductions.trees.query import query
+from reductions.trees.language.query import query
 
 __all__ = [
     "FALSE",

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from backends import pipeline
-from backends.settings import Settings
-from reductions.seeded import Seeded
+from backends.runtime import pipeline
+from backends.runtime.settings import Settings
+from reductions.common.seeded import Seeded
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"

@@ -7,15 +7,15 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from backends.crew import work_on
-from backends.result import Result
+from backends.runtime.scheduler import work_on
+from backends.runtime.result import Result
 from backends.station import Station
 from reductions.contract import Instance
 from reductions.errors import InputError
 from reductions.registry import PROBLEMS
 from verify import findings
 from verify.findings import Finding
-from verify.panel import Opinions, Panel, culprits, opinions, witnesses
+from verify.comparison import Opinions, Panel, culprits, opinions, witnesses
 from verify.shrink import shrink
 
 MAX_FINDINGS = 20

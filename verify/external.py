@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from backends.formats.registry import FORMATS, Format
-from backends.result import Result
-from backends.settings import Settings
+from backends.runtime.result import Result
+from backends.runtime.settings import Settings
 from reductions.contract import Instance
 from reductions.errors import Undecided, UsageError, quoted
 from reductions.registry import named
@@ -44,7 +44,7 @@ class External:
 
     def __call__(self, instance: Instance, settings: Settings, folder: str) -> Result:
         """Runs in a worker, whose process group the program joins: killing the worker kills it too."""
-        from backends import exchange
+        from backends.runtime import exchange
 
         return exchange.judged(instance, None, settings, self.format, lambda ir: self._run(ir, folder), bare_sat=True)
 

@@ -6,15 +6,15 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from backends import runner
+from backends.runtime import runner
 from backends.files import made_folder, written_whole
 from backends.formats.registry import FORMATS
-from backends.settings import Settings
-from backends.workers.worker import Worker
+from backends.runtime.settings import Settings
+from backends.runtime.worker import Worker
 from reductions.contract import Instance, Written
 from reductions.errors import TamisError
 from reductions.registry import OPTIONS, PROBLEMS
-from verify.panel import Contestant, Panel
+from verify.comparison import Contestant, Panel
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import Any
 
 from backends.files import numbered, refuse_to_overwrite, written_whole
 from backends.formats.registry import FORMATS
-from backends.result import Result
-from backends.settings import Settings
+from backends.runtime.result import Result
+from backends.runtime.settings import Settings
 from backends.solvers.registry import BACKENDS, Backend
 from reductions.catalog import keywords
 from reductions.contract import Instance

@@ -2,12 +2,12 @@
 
 from importlib.util import find_spec
 
-from backends import pipeline
-from backends.settings import Settings
+from backends.runtime import pipeline
+from backends.runtime.settings import Settings
 from reductions.smtlib.model import Check, DatatypeCheck
-from reductions.smtlib.signature import signature
+from reductions.smtlib.translate.signature import signature
 from reductions.smtlib.writer import statements
-from verify.judges import Judge, ask
+from verify.oracles import Judge, ask
 
 
 def judges(check: Check) -> dict[str, Judge]:

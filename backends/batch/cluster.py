@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, cast
 
-from backends.result import Result, failed
-from backends.settings import Settings
+from backends.runtime.result import Result, failed
+from backends.runtime.settings import Settings
 from backends.station import Station
-from backends.workers.worker import Stopped
+from backends.runtime.worker import Stopped
 from reductions.errors import InputError, UsageError
 from reductions.source import Source
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from backends import manifest
+from backends.batch import manifest
 from backends.files import source_at
 from reductions.errors import InputError, UsageError
 from reductions.registry import SUFFIXES

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from backends.batch.results import Record
-from backends.runner import ends_file
+from backends.runtime.runner import ends_file
 
 _IDENTITY = ("path", "encoding", "backend", "format", "options", "threads")
 

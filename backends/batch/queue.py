@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from backends.batch.inputs import Input
 from backends.batch.results import Record
-from backends.settings import Settings
+from backends.runtime.settings import Settings
 
 
 @dataclass(eq=False)

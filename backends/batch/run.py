@@ -11,10 +11,10 @@ from backends.batch import results
 from backends.batch.inputs import Listed
 from backends.batch.ledger import Ledger, Outcome, Summary
 from backends.batch.queue import Queue, Unit
-from backends.crew import Interruptible, work_on
-from backends.result import Result, failed
-from backends.settings import Settings
-from backends.workers.worker import Stopped
+from backends.runtime.scheduler import Interruptible, work_on
+from backends.runtime.result import Result, failed
+from backends.runtime.settings import Settings
+from backends.runtime.worker import Stopped
 from reductions import registry
 from reductions.source import Source
 

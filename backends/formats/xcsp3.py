@@ -16,7 +16,7 @@ from backends.passes.enforcers import enforcers_to_slack
 from backends.passes.lowered import Lowered, lower
 from backends.passes.tidy import without_degenerate_clauses
 from reductions.ir import IR, Builder, Ints, Rows
-from reductions.phnf.normal_form import network, owners
+from reductions.cnf.encodings.normal_form import network, owners
 
 MAX_MAGNITUDE = 2**30
 MAX_INTEGER_VALUES = 5_000_000

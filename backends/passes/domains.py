@@ -6,7 +6,7 @@ import numpy as np
 
 from backends.passes.lowered import Lowered
 from reductions.ir import IR, Assignment, Builder, Domains, Ints, Rows
-from reductions.phnf.normal_form import as_formula, chosen_values
+from reductions.cnf.encodings.normal_form import as_formula, chosen_values
 
 MAX_PAIRWISE = 256
 

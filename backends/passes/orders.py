@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from backends.passes.lowered import Lowered
-from reductions import chordal
+from reductions.common import chordal
 from reductions.ir import IR, Assignment, Builder, Differences, Flags, Ints
 
 MAX_TRIANGLES = 1_500_000

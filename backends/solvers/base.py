@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from reductions.enumeration import each_solution
+from reductions.common.enumeration import each_solution
 from reductions.ir import Assignment, Ints
 
 

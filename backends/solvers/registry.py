@@ -21,7 +21,7 @@ PORTFOLIO = "portfolio"
 MAIN_BACKENDS = ("cpsat", "pysat", "z3")
 NOT_BUILT = "not built; install tamis again where there is a C++17 compiler"
 
-_ORDER, _SUITS_ORDER = Lazy("backends.solvers.order:Order"), Lazy("backends.solvers.order:suits")
+_ORDER, _SUITS_ORDER = Lazy("backends.solvers.order.adapter:Order"), Lazy("backends.solvers.order.adapter:suits")
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ BACKENDS = {
     for backend in (
         Backend("cpsat", "OR-Tools CP-SAT", "ortools", Lazy("backends.solvers.cpsat:CpSat")),
         Backend("z3", "Z3", "z3-solver", Lazy("backends.solvers.z3:Z3")),
-        Backend("order", "tamis's own solver for comparisons", "tamis", _ORDER, compiled="backends.solvers._order"),
+        Backend("order", "tamis's own solver for comparisons", "tamis", _ORDER, compiled="backends.solvers.order._native"),
         _pysat("cadical195", "PySAT with CaDiCaL 1.9.5", name="pysat"),
         _pysat("cadical103", "CaDiCaL 1.0.3"),
         _pysat("cadical153", "CaDiCaL 1.5.3"),

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from backends.workers.worker import Worker
+from backends.runtime.worker import Worker
 
 _idle: list[Worker] = []
 

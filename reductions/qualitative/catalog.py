@@ -2,7 +2,7 @@
 
 from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
 from reductions.lazy import within
-from reductions.presolving import PRESOLVE
+from reductions.common.presolving import PRESOLVE
 
 CALCULUS = Option(
     "calculus", str, "allen", "allen, point, cardinal, rectangle, block3, block4, rcc5, rcc8, or a GQR .spec file"
@@ -53,16 +53,16 @@ CATALOG = Catalog(
             show=_at("check:show"),
             parts=_at("model:parts"),
             restrict=_at("model:restrict"),
-            write=_at("csp:write"),
+            write=_at("readers.csp:write"),
             disguise=_at("model:disguise"),
             simplify=_at("model:simplify"),
         ),
     ),
     readers=(
-        Reader("csp", (".csp",), "GQR networks", _at("csp:read"), (CALCULUS,)),
-        Reader("qualreas", (".json",), "a qualreas network", _at("qualreas:read"), (CALCULUS,), single=True),
-        Reader("sparq", (".sparq",), "SparQ networks", _at("sparq:read"), (CALCULUS,)),
-        Reader("timeml", (".tml",), "the TLINKs of a TimeML document", _at("timeml:read"), single=True),
+        Reader("csp", (".csp",), "GQR networks", _at("readers.csp:read"), (CALCULUS,)),
+        Reader("qualreas", (".json",), "a qualreas network", _at("readers.qualreas:read"), (CALCULUS,), single=True),
+        Reader("sparq", (".sparq",), "SparQ networks", _at("readers.sparq:read"), (CALCULUS,)),
+        Reader("timeml", (".tml",), "the TLINKs of a TimeML document", _at("readers.timeml:read"), single=True),
     ),
     families=(
         _family("network-a", "Nebel's model A: random labels on random pairs", "model_a", 5, 3.0),

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from reductions.errors import WrongAnswer
-from reductions.qualitative.geometry import Geometric
+from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.model import Network
-from reductions.qualitative.topology import Topological
+from reductions.qualitative.calculi.topology import Topological
 
 MAX_SHOWN_WHOLE = 50
 """Past this many nodes, a scenario is shown for the constrained pairs only."""

@@ -7,13 +7,14 @@ from typing import Any
 
 from reductions.contract import Written
 from reductions.errors import UsageError
-from reductions.qualitative import calculi, csp
-from reductions.qualitative.calculus import Calculus
+from reductions.qualitative import calculi
+from reductions.qualitative.readers import csp
+from reductions.qualitative.calculi.calculus import Calculus
 from reductions.qualitative.check import relations_in
-from reductions.qualitative.geometry import Geometric
+from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.model import Constraint, Network, numbered
-from reductions.qualitative.topology import Topological
-from reductions.seeded import Seeded
+from reductions.qualitative.calculi.topology import Topological
+from reductions.common.seeded import Seeded
 
 MAX_CONSTRAINTS = 20_000_000
 MAX_DRAWS = 10_000

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import ClassVar, NamedTuple
 
-from reductions.bits import members
+from reductions.common.bits import members
 from reductions.contract import Instance, Part
 from reductions.qualitative import calculi
-from reductions.qualitative.calculus import Calculus
-from reductions.qualitative.labels import Labels
-from reductions.seeded import Seeded
+from reductions.qualitative.calculi.calculus import Calculus
+from reductions.qualitative.readers.labels import Labels
+from reductions.common.seeded import Seeded
 
 MAX_NODES = 1_000_000
 Pairs = dict[tuple[int, int], int]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reductions.ir import Flags
-from reductions.sets.model import COMPARISONS, Formula, Node
+from reductions.sets.language.model import COMPARISONS, Formula, Node
 
 _ROUNDS = 6
 

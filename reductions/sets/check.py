@@ -3,7 +3,7 @@
 from typing import Any
 
 from reductions.errors import WrongAnswer, quoted
-from reductions.sets.model import Formula, Node, Sort
+from reductions.sets.language.model import Formula, Node, Sort
 from reductions.sets.solution import Solution, Unnamed
 
 

@@ -4,7 +4,7 @@ from itertools import combinations, pairwise
 
 from reductions.contract import Verdict, Written
 from reductions.errors import UsageError
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 
 
 def pigeon(seeded: Seeded, *, size: int, subsets: int | None) -> Written:

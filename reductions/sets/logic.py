@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from reductions.ir import Builder
 from reductions.sets.analysis import NEGATIVE, POSITIVE
-from reductions.sets.model import COMPARISONS, RELATIONS, Formula, Node
+from reductions.sets.language.model import COMPARISONS, RELATIONS, Formula, Node
 
 
 class Amount(NamedTuple):

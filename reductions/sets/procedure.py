@@ -9,7 +9,7 @@ from typing import Protocol
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal, Undecided
 from reductions.ir import IR, Assignment, Builder
-from reductions.sets.model import Formula
+from reductions.sets.language.model import Formula
 from reductions.sets.solution import Solution, joined
 
 

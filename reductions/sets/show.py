@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import count
 
-from reductions.sets.model import UNKNOWNS, Formula
+from reductions.sets.language.model import UNKNOWNS, Formula
 from reductions.sets.solution import Solution, Unnamed
 
 MAX_INLINE = 2000

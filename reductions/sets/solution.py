@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from reductions.sets.model import Sort
+from reductions.sets.language.model import Sort
 
 MAX_LISTED = 100
 """More unnamed atoms than this, in exactly the same sets, are kept and printed as a count."""

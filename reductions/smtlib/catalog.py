@@ -28,12 +28,12 @@ CATALOG = Catalog(
         _problem(
             "datatypes",
             "SMT-LIB formulas over datatypes and codatatypes, with quantifiers",
-            Encoding("rewrite", "as for trees", decide=_at("procedure:rewrite"), uses_backend=False),
+            Encoding("rewrite", "as for trees", decide=_at("translate.procedure:rewrite"), uses_backend=False),
             Encoding(
                 "equalities",
                 "as for trees",
-                _at("procedure:encode"),
-                _at("procedure:equalities"),
+                _at("translate.procedure:encode"),
+                _at("translate.procedure:equalities"),
                 labelled=False,
                 compares=True,
             ),
@@ -42,11 +42,11 @@ CATALOG = Catalog(
             "finite-sets",
             "SMT-LIB formulas over cvc5's finite sets",
             Encoding(
-                "regions", "as for sets", _at("to_sets:encode"), _at("to_sets:decide"), labelled=False, compares=True
+                "regions", "as for sets", _at("translate.to_sets:encode"), _at("translate.to_sets:decide"), labelled=False, compares=True
             ),
         ),
     ),
-    readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", _at("script:read")),),
+    readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", _at("parser.script:read")),),
     families=(
         Family(
             "smt2-datatypes",

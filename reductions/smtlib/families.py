@@ -1,7 +1,7 @@
 """Random scripts over datatypes and over finite sets."""
 
 from reductions.contract import Written
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 
 Constructors = dict[str, list[tuple[str, str]]]
 

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 from reductions.contract import Instance, Part
 from reductions.errors import InputError
-from reductions.smtlib.sexpr import spelled
+from reductions.smtlib.parser.sexpr import spelled
 
 MAX_TERMS = 2_000_000
 QUANTIFIERS = ("forall", "exists")

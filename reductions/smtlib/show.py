@@ -2,7 +2,7 @@
 
 from reductions.recursion import Recursive, unwind
 from reductions.smtlib.model import Check, Sort
-from reductions.smtlib.sexpr import spelled
+from reductions.smtlib.parser.sexpr import spelled
 from reductions.smtlib.values import Crowd, Element, Model, Tree, Value
 
 MAX_INLINE = 2000

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from reductions.contract import Task
 from reductions.errors import Refusal
 from reductions.smtlib.model import BOOL, INT, Check, Sort
-from reductions.smtlib.signature import Sizes, key, signature
+from reductions.smtlib.translate.signature import Sizes, key, signature
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.smtlib.model import BOOL, QUANTIFIERS, Check, Table
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from reductions.contract import Written
 from reductions.smtlib.model import QUANTIFIERS, Check, Sort, free_variables
-from reductions.smtlib.sexpr import spelled
+from reductions.smtlib.parser.sexpr import spelled
 
 MAX_INLINE = 400
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from reductions.contract import Written
 from reductions.recursion import Recursive, unwind
-from reductions.seeded import Seeded
-from reductions.trees.formulas import (
+from reductions.common.seeded import Seeded
+from reductions.trees.language.formulas import (
     Formula,
     Kind,
     Quantifier,
@@ -17,8 +17,8 @@ from reductions.trees.formulas import (
     symbol,
     variable,
 )
-from reductions.trees.query import Query
-from reductions.trees.writer import write
+from reductions.trees.language.query import Query
+from reductions.trees.language.writer import write
 
 _NUMBERS = """\
 odd(N) := exists M: N = g(M).

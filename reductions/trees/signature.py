@@ -32,7 +32,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from reductions.errors import InputError, quoted
-from reductions.trees.formulas import QUANTIFIERS, Formula, Term, bottom_up, pieces, uses
+from reductions.trees.language.formulas import QUANTIFIERS, Formula, Term, bottom_up, pieces, uses
 
 
 @dataclass(frozen=True, eq=False)

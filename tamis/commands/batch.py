@@ -2,8 +2,8 @@
 
 import argparse
 
-from backends.crew import JOBS
-from backends.settings import THREADS
+from backends.runtime.scheduler import JOBS
+from backends.runtime.settings import THREADS
 from tamis import campaigns, flags
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, plain
 

@@ -3,9 +3,10 @@
 import argparse
 import json
 
-from backends.result import Result
+from backends.runtime.result import Result
 from backends.station import results_of
-from reductions.qualitative import csp, sparq
+from reductions.qualitative.readers import csp
+from reductions.qualitative.readers import sparq
 from reductions.qualitative.catalog import CALCULUS
 from reductions.qualitative.model import Network, numbered, triples
 from tamis import flags

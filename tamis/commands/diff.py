@@ -5,8 +5,8 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
-from backends.crew import JOBS
-from backends.generation import COUNT, SEED
+from backends.runtime.scheduler import JOBS
+from backends.batch.generation import COUNT, SEED
 from reductions.registry import FAMILIES
 from tamis import campaigns, flags, sweeps
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain

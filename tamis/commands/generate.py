@@ -3,10 +3,10 @@
 import argparse
 import os
 
-from backends import manifest
+from backends.batch import manifest
 from backends.formats.registry import FORMATS
-from backends.generation import COUNT, SEED
-from backends.settings import MEMORY, TIMEOUT
+from backends.batch.generation import COUNT, SEED
+from backends.runtime.settings import MEMORY, TIMEOUT
 from reductions.registry import FAMILIES, OPTIONS
 from tamis import campaigns, flags, sweeps
 from tamis.messages import DECIDED, plain

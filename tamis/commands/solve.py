@@ -3,7 +3,7 @@
 import argparse
 
 from backends.files import numbered
-from backends.settings import THREADS
+from backends.runtime.settings import THREADS
 from tamis import api, flags
 from tamis.messages import worst
 from tamis.output import report

@@ -9,17 +9,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from backends.settings import Settings
-from backends.solvers import _order, order, registry
+from backends.runtime.settings import Settings
+from backends.solvers.order import _native
+from backends.solvers.order import adapter
+from backends.solvers import registry
 from backends.solvers.registry import BACKENDS, automatic
 from reductions.errors import UsageError
 from reductions.ir import Builder
 from reductions.ir.evaluate import require_satisfied
 from reductions.qualitative.model import network
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from tests.backends.random_ir import cases
 from tests.support import solved
-from verify.panel import Panel
+from verify.comparison import Panel
 
 
 def comparisons(seed, points, density, groups=1):
@@ -55,10 +57,10 @@ def pigeons_in_line(holes):
     return ir.build()
 
 
-@pytest.mark.parametrize("undo_bytes", [order.UNDO_BYTES, 600, 0])
+@pytest.mark.parametrize("undo_bytes", [adapter.UNDO_BYTES, 600, 0])
 @pytest.mark.parametrize(("points", "density", "groups"), [(12, 3.5, 1), (30, 4, 3), (70, 4.5, 1)])
 def test_it_agrees_with_z3_however_little_it_may_save(points, density, groups, undo_bytes, monkeypatch):
-    monkeypatch.setattr(order, "UNDO_BYTES", undo_bytes)
+    monkeypatch.setattr(adapter, "UNDO_BYTES", undo_bytes)
     seen = set()
     for seed in range(8):
         ir = comparisons(f"{seed} {undo_bytes}", points, density * (0.6 + seed / 10), groups)
@@ -112,7 +114,7 @@ def test_it_counts_the_weak_orders_of_five_points():
 @given(cases())
 def test_past_its_limit_on_points_it_lowers_them(case):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(order, "MAX_POINTS", 1)
+        patch.setattr(adapter, "MAX_POINTS", 1)
         assignment = BACKENDS["order"].open(case.ir).solve()
         assert automatic(case.ir) != "order"
     assert case.seen(assignment) in case.solutions if assignment else not case.solutions
@@ -137,13 +139,13 @@ def test_a_signal_ends_a_search():
 )
 def test_the_module_refuses_bad_atoms(atoms):
     with pytest.raises(ValueError):
-        _order.Solver(2, 2, atoms, 0)
+        _native.Solver(2, 2, atoms, 0)
 
 
 @pytest.mark.parametrize(("values", "bounds"), [([3], [0, 1]), ([0], [0, 1]), ([1], [0, 2]), ([1], [1, 0])])
 def test_the_module_refuses_bad_clauses(values, bounds):
     with pytest.raises(ValueError):
-        _order.Solver(2, 2, [[1, 0, 1]], 0).add_clauses(values, bounds)
+        _native.Solver(2, 2, [[1, 0, 1]], 0).add_clauses(values, bounds)
 
 
 def test_an_install_without_it_uses_the_libraries(monkeypatch):

@@ -19,7 +19,7 @@ from backends.solvers.registry import BACKENDS
 from reductions.errors import InputError, Undecided, WrongAnswer
 from reductions.ir import Builder, Rows
 from reductions.ir.evaluate import require_satisfied
-from reductions.phnf.normal_form import network
+from reductions.cnf.encodings.normal_form import network
 from tamis.phnf import cnf
 from tests.backends.random_ir import cases
 from tests.support import DATA, solved

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tamis
-from backends import pipeline
-from reductions.bits import members
+from backends.runtime import pipeline
+from reductions.common.bits import members
 from tamis.closing import closing, network_in
 from tamis.qualitative import close, network, triples
 from tests.reductions.qualitative.oracle import networks, scenarios

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import tamis
-from backends.settings import Settings
+from backends.runtime.settings import Settings
 from backends.station import Station
 from tamis.messages import worst
 from tamis.output import exit_status

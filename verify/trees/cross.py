@@ -9,16 +9,16 @@ from math import inf
 from typing import Literal
 
 from reductions.errors import Refusal
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.source import Source
-from reductions.trees.evaluator import truth
-from reductions.trees.formulas import TRUE, Formula, iff
-from reductions.trees.graphs import Tree, actual, forbidden_cycle, graph, reachable
-from reductions.trees.query import Query
-from reductions.trees.reader import read
+from reductions.trees.check.evaluator import truth
+from reductions.trees.language.formulas import TRUE, Formula, iff
+from reductions.trees.check.graphs import Tree, actual, forbidden_cycle, graph, reachable
+from reductions.trees.language.query import Query
+from reductions.trees.language.reader import read
 from reductions.trees.rewrite import find_witness, solved_form
-from reductions.trees.writer import write
-from verify.judges import Outcome, ask, cvc5_model
+from reductions.trees.language.writer import write
+from verify.oracles import Outcome, ask, cvc5_model
 from verify.trees.translation import Script, is_coinductive, suits_cvc5
 
 Opinion = Literal["agreed", "disagreed", "undecided"]

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from reductions.trees.definitions import Member, member
-from reductions.trees.formulas import Formula, Term, bottom_up, free_variables, subformulas, subterms
-from reductions.trees.graphs import Tree
-from reductions.trees.query import Query
-from reductions.trees.writer import Piece, words
-from verify.judges import Graph
+from reductions.trees.language.definitions import Member, member
+from reductions.trees.language.formulas import Formula, Term, bottom_up, free_variables, subformulas, subterms
+from reductions.trees.check.graphs import Tree
+from reductions.trees.language.query import Query
+from reductions.trees.language.writer import Piece, words
+from verify.oracles import Graph
 
 _OPERATORS = {"~": "not", "&": "and true", "|": "or false", "->": "=>", "<->": "=", "=": "="}
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from reductions.ir import Builder
 from reductions.sets import analysis, bounds
-from reductions.sets.model import TERMS, Formula
+from reductions.sets.language.model import TERMS, Formula
 
 MAX_INEQUALITIES = 6_000_000
 MAX_OBJECTS = 5000

@@ -5,10 +5,12 @@ import pytest
 
 import tamis
 from reductions.errors import WrongAnswer
-from reductions.phnf import crowding, direct, families
-from reductions.phnf.check import check_crowd
-from reductions.phnf.cnf import disguise
-from reductions.seeded import Seeded
+from reductions.cnf.encodings import pigeonhole
+from reductions.cnf.encodings import direct
+from reductions.cnf import families
+from reductions.cnf.check import check_crowd
+from reductions.cnf.formula import disguise
+from reductions.common.seeded import Seeded
 from tamis.phnf import cnf
 from tests.support import solved
 
@@ -45,7 +47,7 @@ def test_a_crowd_is_counted_in_any_disguise(name):
 
 
 def test_a_crowd_has_no_model_and_a_minimal_core(monkeypatch):
-    monkeypatch.setattr(crowding, "MIN_PIGEONS", 4)
+    monkeypatch.setattr(pigeonhole, "MIN_PIGEONS", 4)
     formula = cnf([*housing(4, 3), [13, 14]])
     assert solved(formula, want="count").count == 0 and solved(formula, want="all").models == []
     result = solved(formula, explain=True)
@@ -62,7 +64,7 @@ def test_the_presolve_option_overrides_the_backend():
 
 
 def test_no_satisfiable_formula_is_counted_out(monkeypatch):
-    monkeypatch.setattr(crowding, "MIN_PIGEONS", 1)
+    monkeypatch.setattr(pigeonhole, "MIN_PIGEONS", 1)
     chance, seen = random.Random(0), set()
     for seed in range(300):
         rows = seats(chance.randint(3, 6), chance.randint(3, 6))
@@ -71,7 +73,7 @@ def test_no_satisfiable_formula_is_counted_out(monkeypatch):
         clauses = [chance.choices(row, k=4) for row in rows] + kept + kept[:damage]
         clauses += [[chance.choice(rows[0]), *chance.choice(rows)] for _ in range(damage)]
         formula = disguise(cnf(clauses), Seeded(seed))
-        crowd, status = crowding.find_crowd(formula.clauses), solved(formula, backend="pysat").status
+        crowd, status = pigeonhole.find_crowd(formula.clauses), solved(formula, backend="pysat").status
         assert not crowd if status == "sat" else crowd or damage
         seen.add((status, bool(crowd)))
     assert {("sat", False), ("unsat", True)} <= seen

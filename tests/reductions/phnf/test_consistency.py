@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from reductions.ir import Rows
-from reductions.phnf.consistency import implied_clauses
-from reductions.phnf.normal_form import as_formula, network
+from reductions.cnf.encodings.consistency import implied_clauses
+from reductions.cnf.encodings.normal_form import as_formula, network
 from tamis.phnf import cnf
 from tests.reductions.phnf.oracles import propagated, random_network, strongly_consistent
 from tests.support import solved

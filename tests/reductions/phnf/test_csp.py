@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 import tamis
 from reductions.errors import InputError, WrongAnswer
-from reductions.phnf import xcsp3
-from reductions.phnf.check import check_csp
-from reductions.phnf.csp import disguise, simplify
-from reductions.seeded import Seeded
+from reductions.cnf.readers import xcsp3
+from reductions.cnf.check import check_csp
+from reductions.cnf.csp import disguise, simplify
+from reductions.common.seeded import Seeded
 from tests.reductions.phnf.oracles import extension, instance
 from tests.support import DATA, solved
 

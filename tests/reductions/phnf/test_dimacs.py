@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import tamis
 from reductions.errors import InputError
-from reductions.phnf import dimacs
+from reductions.cnf.readers import dimacs
 from tests.support import command, public, records
 
 

@@ -10,12 +10,16 @@ from hypothesis import strategies as st
 import tamis
 from reductions.errors import InputError, UsageError, WrongAnswer
 from reductions.ir import Rows
-from reductions.phnf import conflicts, encodings, families, normal_form, packets
-from reductions.phnf.check import check_cnf
-from reductions.phnf.cnf import disguise, simplify
-from reductions.phnf.cover import Cover
+from reductions.cnf.encodings import conflicts
+from reductions.cnf.encodings import classic
+from reductions.cnf import families
+from reductions.cnf.encodings import normal_form
+from reductions.cnf.encodings import packets
+from reductions.cnf.check import check_cnf
+from reductions.cnf.formula import disguise, simplify
+from reductions.cnf.encodings.cover import Cover
 from reductions.registry import PROBLEMS
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from tamis.phnf import cnf
 from tests.reductions.phnf.oracles import formulas, models_of
 from tests.support import BACKENDS, DATA, public, solved
@@ -136,7 +140,7 @@ def test_the_random_row_of_figure_2():
         (60, "minimal", 436),
         (60, "exclusive", 326),
     ]:
-        domains = encodings.phnf(formula, max_domain=size, models=models).ir.domains
+        domains = classic.phnf(formula, max_domain=size, models=models).ir.domains
         assert len(domains) <= 1.05 * paper and domains.sizes.max() <= size
 
 

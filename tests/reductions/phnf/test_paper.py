@@ -4,11 +4,12 @@ import numpy as np
 
 import tamis
 from reductions.ir import Rows
-from reductions.phnf import encodings, tables
-from reductions.phnf.consistency import implied_clauses
-from reductions.phnf.cover import Cover
-from reductions.phnf.normal_form import as_formula, network
-from reductions.phnf.packets import packets
+from reductions.cnf.encodings import classic
+from reductions.cnf.encodings import tables
+from reductions.cnf.encodings.consistency import implied_clauses
+from reductions.cnf.encodings.cover import Cover
+from reductions.cnf.encodings.normal_form import as_formula, network
+from reductions.cnf.encodings.packets import packets
 from tamis.phnf import cnf
 from tests.reductions.phnf.oracles import propagated
 from tests.support import DATA
@@ -29,11 +30,11 @@ def conflicts(encoded, domains):
 
 def test_example_1_dual():
     expected = [((0, one), (1, other)) for one in [(a, b), (-a, b)] for other in [(-b, c), (-b, -c)]]
-    assert conflicts(encodings.dual(CHAIN), ASSIGNMENTS) == sorted([*expected, ((0, (a, -b)), (1, (b, c)))])
+    assert conflicts(classic.dual(CHAIN), ASSIGNMENTS) == sorted([*expected, ((0, (a, -b)), (1, (b, c)))])
 
 
 def test_example_2_hidden():
-    found = conflicts(encodings.hidden(CHAIN), ASSIGNMENTS + TRUTHS)
+    found = conflicts(classic.hidden(CHAIN), ASSIGNMENTS + TRUTHS)
     with_a = [((0, (-a, b)), (2, a)), ((0, (a, -b)), (2, -a)), ((0, (a, b)), (2, -a))]
     assert [pair for pair in found if pair[1][0] == 2] == with_a
     assert {(one[0], other[0]) for one, other in found} == {(0, 2), (0, 3), (1, 3), (1, 4)}
@@ -41,16 +42,16 @@ def test_example_2_hidden():
 
 
 def test_example_3_literal():
-    assert conflicts(encodings.literal(CHAIN), LITERALS) == [((0, b), (1, -b))]
+    assert conflicts(classic.literal(CHAIN), LITERALS) == [((0, b), (1, -b))]
 
 
 def test_example_4_extended_literal():
     expected = [((0, a), (2, -a)), ((0, b), (3, -b)), ((1, -b), (3, b)), ((1, c), (4, -c))]
-    assert conflicts(encodings.extended_literal(CHAIN), LITERALS + TRUTHS) == expected
+    assert conflicts(classic.extended_literal(CHAIN), LITERALS + TRUTHS) == expected
 
 
 def test_example_5_non_binary():
-    assert conflicts(encodings.non_binary(CHAIN), TRUTHS) == [((0, -a), (1, -b)), ((1, b), (2, -c))]
+    assert conflicts(classic.non_binary(CHAIN), TRUTHS) == [((0, -a), (1, -b)), ((1, b), (2, -c))]
 
 
 def test_example_8_normal_form(tmp_path):
@@ -70,8 +71,8 @@ def test_example_8_normal_form(tmp_path):
 
 def test_example_10_the_choice_of_clauses():
     formula = cnf([[a, b], [c, d], [-a, -b], [-c, -d]])
-    assert encodings.phnf(formula, max_domain=4, score=False).ir.domains.sizes.tolist() == [4, 4]
-    assert encodings.phnf(formula, max_domain=3).ir.domains.sizes.tolist() == [2, 2]
+    assert classic.phnf(formula, max_domain=4, score=False).ir.domains.sizes.tolist() == [4, 4]
+    assert classic.phnf(formula, max_domain=3).ir.domains.sizes.tolist() == [2, 2]
 
 
 def test_section_7_exclusive_models():

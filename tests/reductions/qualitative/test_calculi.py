@@ -5,13 +5,13 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from reductions.bits import members
+from reductions.common.bits import members
 from reductions.errors import InputError, UsageError
 from reductions.qualitative import calculi
 from reductions.qualitative.check import relations_in
-from reductions.qualitative.lattice import lattice_of, split
+from reductions.qualitative.encodings.lattice import lattice_of, split
 from reductions.qualitative.model import Network
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from tests.support import DATA
 
 ANCESTRY = str(DATA / "calculi" / "ancestry.spec")

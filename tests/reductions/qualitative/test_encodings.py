@@ -6,11 +6,13 @@ from hypothesis import strategies as st
 
 from reductions import registry
 from reductions.errors import WrongAnswer
-from reductions.qualitative import calculi, growth, regions
+from reductions.qualitative import calculi
+from reductions.qualitative.presolve import rcc_least_model
+from reductions.qualitative.encodings import regions
 from reductions.qualitative.check import check
 from reductions.qualitative.model import Constraint, Network, disguise, network, numbered, restrict, simplify
-from reductions.qualitative.presolve import settle
-from reductions.seeded import Seeded
+from reductions.qualitative.presolve.ord_horn import settle
+from reductions.common.seeded import Seeded
 from reductions.source import Source
 from tests.reductions.qualitative.oracle import networks, scenarios, verdict
 from tests.support import BACKENDS, DATA, public, solved
@@ -168,7 +170,7 @@ def test_the_three_ways_with_regions_agree_on_larger_networks(calculus, monkeypa
 
 @pytest.mark.parametrize("calculus", ["rcc5", "rcc8"])
 def test_splitting_agrees_with_the_solver_on_hard_labels(calculus, monkeypatch):
-    monkeypatch.setattr(growth, "MAX_FAILURES", 1)
+    monkeypatch.setattr(rcc_least_model, "MAX_FAILURES", 1)
     seen = set()
     for seed in range(15):
         hard = generated("network-h", seed, calculus, 12, 6, 0.3)
@@ -181,7 +183,7 @@ def test_splitting_agrees_with_the_solver_on_hard_labels(calculus, monkeypatch):
 
 
 def test_the_horn_labels_of_rcc8_are_148():
-    assert sum(map(growth.is_horn, range(256))) == 148
+    assert sum(map(rcc_least_model.is_horn, range(256))) == 148
 
 
 def test_regions_work_on_a_backend_that_solves_only_once():

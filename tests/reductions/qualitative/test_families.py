@@ -5,7 +5,7 @@ from reductions.catalog import keywords
 from reductions.errors import UsageError
 from reductions.qualitative import calculi
 from reductions.registry import FAMILIES
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from tests.support import DATA, solved
 
 CALCULI = [name for name in calculi.NAMES if name != "block4"]

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from reductions.bits import members
+from reductions.common.bits import members
 from reductions.qualitative import calculi
-from reductions.qualitative.lattice import lattice_of, split
-from reductions.qualitative.lattice_encoding import encode, sizes
+from reductions.qualitative.encodings.lattice import lattice_of, split
+from reductions.qualitative.encodings.lattice_encoding import encode, sizes
 from reductions.qualitative.model import network
 from tests.reductions.qualitative.oracle import networks
 

@@ -1,7 +1,7 @@
 import pytest
 
 from reductions.qualitative.model import network
-from tamis.pictures import Plot
+from tamis.plots import Plot
 from tests.support import solved
 
 CASES = {

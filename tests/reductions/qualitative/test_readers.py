@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 import tamis
 from reductions import registry
 from reductions.errors import InputError
-from reductions.qualitative import csp, sparq, timeml
+from reductions.qualitative.readers import csp
+from reductions.qualitative.readers import sparq
+from reductions.qualitative.readers import timeml
 from reductions.qualitative.model import network, parts, triples
 from reductions.source import Source
 from tests.reductions.qualitative.oracle import networks

@@ -4,7 +4,7 @@ import pytest
 
 from reductions.errors import WrongAnswer
 from reductions.sets.check import check
-from reductions.sets.model import Sort, Table
+from reductions.sets.language.model import Sort, Table
 from reductions.sets.solution import Solution, Unnamed
 from tamis import parse
 

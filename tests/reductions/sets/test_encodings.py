@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.sets import families
-from reductions.sets.regions import groups, identity, spares
+from reductions.sets.venn import groups
+from reductions.sets.venn import identity
+from reductions.sets.venn import fresh_elements
 from tamis import parse, read
 from tests.reductions.sets.oracle import Sample, has_stranger, value_of
 from tests.support import BACKENDS, DATA, solved
@@ -71,9 +73,9 @@ def test_the_forms_for_large_formulas_agree_with_those_for_small_ones(seed, regi
     formula = parse(Sample(seed, names="XYZU", conjuncts=5, depth=1).text, "sets")
     expected = outcome(formula)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(spares, "MAX_REGIONS", regions)
-        patch.setattr(spares, "MODEST_REGIONS", regions)
-        patch.setattr(spares, "MAX_CAPACITY", capacity)
+        patch.setattr(fresh_elements, "MAX_REGIONS", regions)
+        patch.setattr(fresh_elements, "MODEST_REGIONS", regions)
+        patch.setattr(fresh_elements, "MAX_CAPACITY", capacity)
         patch.setattr(groups, "MANY_ELEMENTS", 0)
         patch.setattr(identity, "MAX_TRIANGLES", 0)
         assert outcome(formula) == expected

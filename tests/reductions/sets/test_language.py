@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from reductions import registry
 from reductions.errors import InputError
-from reductions.sets.writer import parts, write
+from reductions.sets.language.writer import parts, write
 from reductions.source import Source
 from tamis import parse
 from tamis.sets import card, equal, formula, iff, implies, member, set_of, subset, variables

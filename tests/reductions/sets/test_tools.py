@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from reductions.catalog import keywords
 from reductions.registry import FAMILIES
-from reductions.seeded import Seeded
-from reductions.sets.variation import disguise, simplify
-from reductions.sets.writer import write
+from reductions.common.seeded import Seeded
+from reductions.sets.language.variation import disguise, simplify
+from reductions.sets.language.writer import write
 from tamis import export, parse, solve_file
 from tests.reductions.sets.oracle import Sample
 from tests.support import DATA, solved

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reductions.errors import InputError
-from reductions.sets.model import Sort, Table
+from reductions.sets.language.model import Sort, Table
 from tests.support import BACKENDS, solved
 
 

@@ -6,13 +6,13 @@ from hypothesis import strategies as st
 
 import tamis
 from reductions.errors import WrongAnswer
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.smtlib import families
 from reductions.smtlib.check import check
 from reductions.smtlib.model import Sort
 from reductions.smtlib.values import Cell, Model, Tree, completed
 from tests.support import solved
-from verify.judges import ask
+from verify.oracles import ask
 
 NAT = "(declare-datatype N ((z) (s (p N))))(declare-const a N)(declare-const b N)"
 N = Sort("datatype", "N")

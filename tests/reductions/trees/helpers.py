@@ -1,8 +1,8 @@
 from reductions.errors import InputError
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.source import Source
 from reductions.trees.families import random_query
-from reductions.trees.reader import read
+from reductions.trees.language.reader import read
 
 
 def parsed(text):

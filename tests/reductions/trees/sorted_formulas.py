@@ -1,8 +1,8 @@
 """Random formulas over a signature with every kind of sort."""
 
-from reductions.seeded import Seeded
-from reductions.trees.formulas import Formula, equal, exists, quantified, symbol, variable
-from reductions.trees.query import Query
+from reductions.common.seeded import Seeded
+from reductions.trees.language.formulas import Formula, equal, exists, quantified, symbol, variable
+from reductions.trees.language.query import Query
 from reductions.trees.signature import BOOL, Signature, Sort
 
 FINITE = [

@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reductions.errors import WrongAnswer
-from reductions.seeded import Seeded
-from reductions.trees.check import check
-from reductions.trees.evaluator import is_refuted, truth
+from reductions.common.seeded import Seeded
+from reductions.trees.check.witness import check
+from reductions.trees.check.evaluator import is_refuted, truth
 from reductions.trees.families import game
-from reductions.trees.formulas import FALSE, symbol, variable
-from reductions.trees.graphs import graph
-from reductions.trees.query import Witness
+from reductions.trees.language.formulas import FALSE, symbol, variable
+from reductions.trees.check.graphs import graph
+from reductions.trees.language.query import Witness
 from reductions.trees.rewrite import find_witness
 from tests.reductions.trees.helpers import parsed, random_instance
 

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reductions.errors import Refusal
-from reductions.seeded import Seeded
-from reductions.trees import equalities
-from reductions.trees.formulas import all_of, any_of, equal, finite, symbol, variable
-from reductions.trees.query import Query
+from reductions.common.seeded import Seeded
+from reductions.trees.equalities import encoding
+from reductions.trees.language.formulas import all_of, any_of, equal, finite, symbol, variable
+from reductions.trees.language.query import Query
 from tests.reductions.trees.helpers import parsed, random_instance
 from tests.support import BACKENDS, DATA, solved
 
@@ -75,4 +75,4 @@ def test_a_conflict_is_explained():
 def test_too_large_an_encoding_is_refused():
     query = Query(formula=any_of(equal(variable("X"), symbol("f", variable(f"Y{n}"))) for n in range(1500)))
     with pytest.raises(Refusal, match="too many subterms"):
-        equalities.encode(query)
+        encoding.encode(query)

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from reductions.errors import InputError, Refusal
 from reductions.source import Source
-from reductions.trees.query import parts, restrict
-from reductions.trees.reader import read
-from reductions.trees.writer import write
+from reductions.trees.language.query import parts, restrict
+from reductions.trees.language.reader import read
+from reductions.trees.language.writer import write
 from tamis import trees
 from tests.reductions.trees.helpers import parsed, random_instance
 from tests.support import DATA, solved

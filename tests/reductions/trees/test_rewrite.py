@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tamis
-from reductions.seeded import Seeded
+from reductions.common.seeded import Seeded
 from reductions.trees.families import game, huge
-from reductions.trees.formulas import conjuncts, pieces
-from reductions.trees.variants import disguise, simplify
-from reductions.trees.writer import write
+from reductions.trees.language.formulas import conjuncts, pieces
+from reductions.trees.language.variation import disguise, simplify
+from reductions.trees.language.writer import write
 from tests.reductions.trees.helpers import parsed, random_instance
 from tests.support import DATA, command, records, solved
 

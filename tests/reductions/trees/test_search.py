@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reductions.seeded import Seeded
-from reductions.trees import calls, search
-from reductions.trees.definitions import Definitions, define
-from reductions.trees.formulas import all_of, any_of, call, equal, exists, finite, iff, symbol, variable
-from reductions.trees.query import Query
+from reductions.common.seeded import Seeded
+from reductions.trees.solver import tabling
+from reductions.trees.solver import search
+from reductions.trees.language.definitions import Definitions, define
+from reductions.trees.language.formulas import all_of, any_of, call, equal, exists, finite, iff, symbol, variable
+from reductions.trees.language.query import Query
 from reductions.trees.rewrite import find_witness, solved_form
 from reductions.trees.signature import BOOL, Signature, Sort
 from tests.reductions.trees.helpers import parsed
@@ -76,7 +77,7 @@ def compare_with_plain_search(query):
         form = solved_form(query)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "PATIENCE", inf)
-        patch.setattr(calls, "SPECIALISATIONS", 0)
+        patch.setattr(tabling, "SPECIALISATIONS", 0)
         difference = ~iff(form, solved_form(query))
         assert find_witness(Query(formula=difference, finite=query.finite, signature=query.signature)) is None
     return form

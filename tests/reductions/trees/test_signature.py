@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reductions.errors import InputError, WrongAnswer
-from reductions.trees.check import check
-from reductions.trees.formulas import TRUE, all_of, equal, exists, finite, forall, symbol, variable
-from reductions.trees.query import Query, Witness
+from reductions.trees.check.witness import check
+from reductions.trees.language.formulas import TRUE, all_of, equal, exists, finite, forall, symbol, variable
+from reductions.trees.language.query import Query, Witness
 from reductions.trees.signature import BOOL, Signature, Sort
 from tests.reductions.trees.sorted_formulas import FINITE, INDUCTIVE, MIXED, sorted_query
 from tests.support import solved

@@ -1,0 +1,116 @@
+"""Instances of a family, and a folder of them with its manifest."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from backends.batch import manifest
+from backends.runtime import runner
+from backends.files import made_folder, written_whole
+from backends.formats.registry import Format
+from backends.runtime.settings import Settings
+from backends.workers.pool import borrowed
+from reductions.catalog import Family, Option, keywords
+from reductions.contract import Written
+from reductions.registry import named
+from reductions.common.seeded import Seeded
+from reductions.source import Source
+
+SEED = Option("seed", int, 0, "the same seed gives the same bytes")
+COUNT = Option("count", int, 1, "instances for each choice of parameters", least=1)
+
+
+@dataclass(frozen=True)
+class Generated:
+    family: Family
+    parameters: dict[str, Any]
+    seed: int
+    number: int
+
+    @property
+    def header(self) -> str:
+        """All that the instance depends on. It also seeds the instance, so a sweep or a count changes no other."""
+        values = {**self.parameters, "seed": self.seed, "number": self.number}
+        text = " ".join([self.family.name, *(f"{name}={json.dumps(value)}" for name, value in values.items())])
+        return "tamis generate " + text.replace("--", "-\\u002d")  # XML comments cannot hold two hyphens.
+
+    @property
+    def stem(self) -> str:
+        values = [f"{name}={value}" for name, value in self.parameters.items() if value is not None]
+        stem = "_".join([self.family.name, *values, f"seed={self.seed}"]).replace("=", "-")
+        safe = re.sub(r"[^\w.-]", "-", stem, flags=re.ASCII)[:160]
+        if safe != stem:
+            safe += "_" + hashlib.sha256(stem.encode(errors="replace")).hexdigest()[:8]
+        return f"{safe}_{self.number:04}"
+
+    def written(self) -> Written:
+        written: Written = self.family.make(Seeded(self.header), **self.parameters)
+        return replace(written, text=f"{written.comment} {self.header}\n{written.text}")
+
+
+def sweep(family: Family, given: Mapping[str, Any], seed: int, count: int) -> Iterator[Generated]:
+    """`count` instances for each combination. A parameter is one value, or a list, tuple or range of them."""
+    known = {parameter.name: parameter for parameter in family.parameters}
+    SEED.checked(seed)
+    COUNT.checked(count)
+    axes = []
+    for name, values in given.items():
+        parameter = named(known, name, f"parameter of {family.name}")
+        listed = values if isinstance(values, list | tuple | range) else [values]
+        axes.append(list(dict.fromkeys(parameter.checked(value) for value in listed)))
+    choices = (keywords(family.parameters, dict(zip(given, values, strict=True))) for values in product(*axes))
+    return (Generated(family, choice, seed, number) for choice in choices for number in range(count))
+
+
+def write_folder(instances: Iterator[Generated], folder: str, settings: Settings, format: Format | None) -> list[str]:
+    """Write each instance, with its export if a format is given. Entries already in the folder's manifest stay."""
+    made_folder(folder)
+    manifest_path = os.path.join(folder, manifest.NAME)
+    entries = {entry.file: entry for entry in (manifest.load(manifest_path) if os.path.exists(manifest_path) else ())}
+    paths = []
+    try:
+        for generated in instances:
+            written = generated.written()
+            name, data = generated.stem + written.suffix, written.text.encode()
+            with written_whole(os.path.join(folder, name)) as stream:
+                stream.write(data)
+            digest = hashlib.sha256(data).hexdigest()
+            exports = entries[name].exports if name in entries and entries[name].sha256 == digest else []
+            origin = generated.family.name, generated.parameters, generated.seed, generated.number
+            entries[name] = manifest.Entry(name, digest, written.expected, *origin, dict(written.options), exports)
+            paths.append(os.path.join(folder, name))
+            if format is not None:
+                reading = replace(settings, options={**settings.options, **written.options})
+                export = _export(generated, Source(paths[-1], data), reading, format)
+                exports[:] = [other for other in exports if other["file"] != export["file"]] + [export]
+    finally:
+        if paths:
+            manifest.save(manifest_path, entries.values())
+    return paths
+
+
+def _export(generated: Generated, source: Source, settings: Settings, format: Format) -> dict[str, Any]:
+    name = f"{generated.stem}.{settings.encoding or 'default'}{format.suffix}"
+    options = "".join(f" {option}={json.dumps(value)}" for option, value in sorted(settings.options.items()))
+    header = f"{generated.header} encoding={settings.encoding or 'default'}{options.replace('--', '- -')}"
+    comment = (format.comment.format(header) + "\n").encode()
+    digest = hashlib.sha256()
+    with written_whole(os.path.join(os.path.dirname(source.path), name)) as stream, borrowed() as worker:
+
+        def emit(piece: bytes) -> None:
+            nonlocal comment
+            # The first line of an OPB or XML file has to stay the first.
+            cut = piece.index(b"\n") + 1 if comment and piece.startswith((b"* #", b"<?xml")) else 0
+            data = piece[:cut] + comment + piece[cut:]
+            comment = b""
+            digest.update(data)
+            stream.write(data)
+
+        runner.export(worker, source, 0, settings, format, emit)
+    how = {"to": format.name, "encoding": settings.encoding, "options": dict(settings.options)}
+    return {"file": name, "sha256": digest.hexdigest(), **how}

@@ -1,0 +1,67 @@
+"""How to solve: everything but the instance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from backends.runtime.result import Result
+from backends.solvers.registry import ALIASES, AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
+from backends.runtime.worker import Limits
+from reductions import registry
+from reductions.catalog import Encoding, Option
+from reductions.contract import Instance, Want
+from reductions.errors import UsageError
+
+TIMEOUT = Option("timeout", float, None, "seconds for each instance, reading and encoding included", least=0.001)
+MEMORY = Option("memory", int, None, "megabytes of resident memory for the solving process", least=1)
+THREADS = Option("threads", int, 1, "threads for CP-SAT and Z3", least=1, most=1024)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Checked when made. A backend or an encoding that is not in a registry can be given as an object."""
+
+    backend: str | Backend = AUTO
+    encoding: str | Encoding | None = None
+    format: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    want: Want = "one"
+    explain: bool = False
+    timeout: float | None = None
+    memory: int | None = None
+    threads: int = 1
+    afterwards: tuple[Callable[[Instance, Any, Result, Settings], Result], ...] = ()
+    """Steps that follow a verdict, in the worker. Each takes the instance, its model or None, and the result so far."""
+
+    def __post_init__(self) -> None:
+        if (backend := self.chosen_backend()) and not backend.installed:
+            raise UsageError(f"the backend {backend.name} is {NOT_BUILT}")
+        if isinstance(self.encoding, str):
+            registry.named(registry.ENCODINGS, self.encoding, "encoding")
+        if self.format is not None:
+            registry.named_reader(self.format)
+        for name, value in self.options.items():
+            registry.named(registry.OPTIONS, name, "option").checked(value)
+        if self.afterwards and self.backend == PORTFOLIO:
+            raise UsageError("the portfolio writes no plot and no proof; choose one backend")
+        for option in (TIMEOUT, MEMORY, THREADS):
+            option.checked(getattr(self, option.name))
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.timeout, self.memory)
+
+    def chosen_backend(self) -> Backend | None:
+        """None for `auto` and `portfolio`."""
+        if isinstance(self.backend, Backend):
+            return self.backend
+        return registry.named(
+            {AUTO: None, PORTFOLIO: None} | BACKENDS, ALIASES.get(self.backend, self.backend), "backend"
+        )
+
+    def chosen_encoding(self, instance: Instance, *, to_ir: bool = False) -> Encoding:
+        if isinstance(self.encoding, Encoding):
+            return self.encoding
+        return registry.encoding_for(instance, self.encoding, to_ir=to_ir)

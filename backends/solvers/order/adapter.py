@@ -1,0 +1,64 @@
+"""tamis's own solver, for clauses whose atoms compare integers. Its source is in `backends/solvers/order/native`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from backends.passes.chains import TO_CLAUSES
+from backends.passes.lowered import lower
+from backends.passes.orders import equivalent, into_range, only_ordered, split_comparisons
+from backends.solvers.order import _native
+from backends.solvers.base import Solver
+from reductions.ir import IR, Assignment, Builder, Ints
+
+MAX_POINTS = 10_000
+"""The most integers that it compares natively. Its matrices take about 0.7 bytes for each pair."""
+UNDO_BYTES = 16 << 20
+"""The room for rows of those matrices as they were before each decision. Past it, they are worked out again."""
+
+
+def suits(ir: IR) -> bool:
+    """Whether the IR has no arithmetic but comparisons, which is what this solver is quick at."""
+    return not len(ir.linears) and ir.integers <= MAX_POINTS and bool(only_ordered(ir).all())
+
+
+class Order(Solver):
+    def __init__(self, ir: IR, *, incremental: bool, threads: int) -> None:
+        self._ir = ir
+        self._points = only_ordered(ir)
+        if (count := int(self._points.sum())) > MAX_POINTS:
+            self._points[:], count = False, 0
+        rest, comparisons = split_comparisons(ir, self._points)
+        out, place = Builder(rest), np.cumsum(self._points) - 1
+        atoms = _distinct(out, comparisons.literals, place[comparisons.low], place[comparisons.high], count)
+        lowered = lower(out.build(), *TO_CLAUSES)
+        self._lift = lowered.lift
+        self._solver = _native.Solver(lowered.ir.booleans, count, atoms, UNDO_BYTES)
+        self._solver.add_clauses(lowered.ir.clauses.values, lowered.ir.clauses.bounds)
+
+    def solve(self, assumptions: Sequence[int] = ()) -> Assignment | None:
+        if not self._solver.solve(assumptions):
+            return None
+        lifted = self._lift(Assignment(self._solver.booleans()))
+        integers = lifted.integers.copy()
+        integers[self._points] = self._solver.heights()
+        return Assignment(lifted.booleans, into_range(self._ir, integers))
+
+    def core(self) -> list[int]:
+        literals: list[int] = self._solver.core().tolist()
+        return literals
+
+    def add_clause(self, literals: Sequence[int]) -> None:
+        self._solver.add_clauses(literals, [0, len(literals)])
+
+    def _identity(self, assignment: Assignment, watched: Ints) -> Ints:
+        """The decisions force all the rest, and are far fewer."""
+        decisions = self._solver.decisions()
+        return decisions if np.isin(np.abs(decisions), watched).all() else super()._identity(assignment, watched)
+
+
+def _distinct(out: Builder, literals: Ints, low: Ints, high: Ints, points: int) -> Ints:
+    """A row for each different comparison. Clauses tie any further literal for it to the first."""
+    _, firsts, places = np.unique(low * points + high, return_index=True, return_inverse=True)
+    equivalent(out, literals, literals[firsts][places])
+    return np.stack([literals, low, high], axis=1)[firsts]

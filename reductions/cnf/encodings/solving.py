@@ -1,0 +1,97 @@
+"""What all encodings here share: the step from a CSP to an `Encoded`, and counting solutions."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, TypeVar
+
+import numpy as np
+
+from reductions.contract import Answer, Encoded, Task
+from reductions.common.enumeration import each_solution
+from reductions.errors import Refusal
+from reductions.ir import IR, Assignment, Ints
+from reductions.cnf.check import check_cnf
+from reductions.cnf.formula import Cnf
+from reductions.cnf.encodings.consistency import implied_clauses
+from reductions.cnf.csp import Csp
+from reductions.cnf.encodings.normal_form import as_formula, chosen_values
+
+M = TypeVar("M")
+
+MAX_COUNT_BITS = 14_000
+"""Python refuses to print a number that is much longer, or to read it from JSON."""
+MAX_LISTED_FREE = 24
+
+
+@dataclass(frozen=True)
+class Enumerable(Encoded[M]):
+    identity: Callable[[Assignment], Ints] | None = None
+    """For `each_solution`. `distinguishing` would not do, as a variable of a normal form may take several values."""
+    refuted: bool = False
+    """Whether the IR has an empty domain, or forbids the empty tuple."""
+
+
+def from_network(ir: IR, decode: Callable[[Ints], M], telling: Ints | None, consistency: int | None) -> Enumerable[M]:
+    """`decode` takes the Boolean of each variable's value. The `telling` variables set models apart, if any do."""
+    domains = ir.domains
+    facts = {
+        "csp_variables": len(domains),
+        "largest_domain": int(domains.sizes.max(initial=0)),
+        "conflicts": len(domains.forbidden),
+    }
+    refuted = not (domains.sizes.all() and domains.forbidden.lengths.all())
+    return Enumerable(
+        as_formula(ir, *implied_clauses(ir, consistency)) if consistency and not refuted else ir,
+        lambda assignment: decode(chosen_values(domains, assignment)),
+        facts=facts,
+        identity=None if telling is None else lambda assignment: chosen_values(domains, assignment)[telling],
+        refuted=refuted,
+    )
+
+
+def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Task, **options: Any) -> Answer[Any]:
+    with task.timed("encode"):
+        encoded = encode(instance, **options)
+    many = task.want in ("count", "all")
+    if many and encoded.identity is None:
+        raise Refusal(
+            "the local models of this encoding overlap, so it cannot count or list solutions; "
+            "--encoding phnf --models exclusive can"
+        )
+    if encoded.refuted:
+        return Answer("unsat", facts={**encoded.facts, "note": "the encoding found the conflict, and no solver ran"})
+    if not many:
+        return task.run(encoded)
+    assert encoded.identity is not None
+    rest = map(encoded.decode, each_solution(task.open(encoded.ir, incremental=True), encoded.identity))
+    first = next(rest, None)
+    if first is None:
+        return Answer("unsat", facts=encoded.facts)
+    models = chain([first], rest)
+    if isinstance(instance, Csp):
+        return Answer("sat", models, facts=encoded.facts)
+    if task.want == "all":
+        return Answer("sat", chain.from_iterable(map(_completions, models)), facts=encoded.facts)
+    return Answer("sat", [first], _count(instance, models), encoded.facts)
+
+
+def _count(formula: Cnf, models: Iterable[Ints]) -> int:
+    """A partial model stands for every way to set the variables that it leaves open."""
+    total = 0
+    for model in models:
+        check_cnf(formula, model)
+        total += 1 << (formula.variables - int(np.count_nonzero(model)))
+        if total.bit_length() > MAX_COUNT_BITS:
+            raise Refusal(f"the formula has at least 2^{MAX_COUNT_BITS} models, which is too long a number to give")
+    return total
+
+
+def _completions(model: Ints) -> Iterator[Ints]:
+    free = np.flatnonzero(model[1:] == 0) + 1
+    if len(free) > MAX_LISTED_FREE:
+        raise Refusal(f"the formula has at least 2^{len(free)} models, which is too many to list; try --count")
+    for bits in range(1 << len(free)):
+        total = model.copy()
+        total[free] = 2 * (bits >> np.arange(len(free)) & 1) - 1
+        yield total

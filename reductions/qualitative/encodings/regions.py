@@ -1,0 +1,134 @@
+"""The `regions` encoding of RCC5 and RCC8: a Boolean for each fact on each edge, and Horn rules between edges."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from reductions.common import chordal
+from reductions.contract import Answer, Encoded, Task
+from reductions.errors import Refusal
+from reductions.ir import Assignment, Builder, Ints
+from reductions.common.presolving import wanted
+from reductions.qualitative.encodings.cells import Cells, Regions
+from reductions.qualitative.encodings.graph import MAX_CLAUSES, Graph, Paths, refuted, require_room, triangulated
+from reductions.qualitative.model import Network, Pairs
+from reductions.qualitative.presolve.ord_horn import presolved
+from reductions.qualitative.presolve.rcc_backtracking import settle_regions
+from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
+
+TRIANGLES_PER_ROUND = 3
+"""For each constraint: the triangles that may be loaded rather than go through one more lazy round."""
+
+Facts = dict[Fact, Ints]
+"""For each fact, its literal on each edge."""
+
+
+def objection(network: Network) -> str | None:
+    return None if isinstance(network.calculus, Topological) else f"{network.calculus.name} is not about regions"
+
+
+def decide(network: Network, task: Task, presolve: bool | None, lazy_rules: bool) -> Answer[Regions]:
+    assert isinstance(network.calculus, Topological)
+    many, pairs = task.want in ("count", "all"), network.pairs()
+    if wanted(presolve, task):
+        settled = "unsat" if pairs is None else settle_regions(network.calculus, len(network.nodes), pairs)
+        if answer := presolved(settled, task):
+            return answer
+    if lazy_rules and not many and pairs and (answer := _decide_lazily(network, pairs, task)):
+        return answer
+    with task.timed("encode"):
+        encoded = encode(network, scenarios=many)
+    return task.run(encoded)
+
+
+def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Encoded[Regions]:
+    """The IR holds all rules, whatever the options say. With `scenarios`, its solutions can be counted."""
+    calculus, pairs = network.calculus, network.pairs()
+    assert isinstance(calculus, Topological)
+    if pairs is None:
+        return refuted()
+    edges = triangulated(network, pairs, complete=scenarios)
+    ir = Builder()
+    facts = labels_hold(ir, calculus, edges)
+    rules_hold(ir, calculus, edges, facts)
+    scenario = np.abs(np.concatenate(list(facts.values()))).tolist() if scenarios else None
+    return Encoded(ir.build(), lambda assignment: _cells(network, edges, facts, assignment).regions, scenario)
+
+
+def labels_hold(ir: Builder, calculus: Topological, edges: Graph) -> Facts:
+    """The facts on each edge describe one base relation, of its label.
+
+    A fact is a negative literal, since CaDiCaL tries true first and the fewest facts have the fewest consequences.
+    """
+    facts = {fact: -ir.booleans(len(edges)) for fact in calculus.truth}
+    clauses = [[(Fact(OVERLAPS), False), (Fact(TOUCHES), True)]]
+    for backward in (False, True):
+        part, inside = Fact(PART, backward), Fact(INSIDE, backward)
+        clauses += [[(part, False), (Fact(OVERLAPS), True)], [(inside, False), (part, True)]]
+        clauses += [[(inside, False), (Fact(PART, not backward), False)]]
+    for clause in clauses:
+        if all(fact in facts for fact, _ in clause):
+            ir.clauses(np.stack([facts[fact] if sign else -facts[fact] for fact, sign in clause], axis=1))
+    columns = {fact: literals.tolist() for fact, literals in facts.items()}
+    for edge, label in enumerate(edges.labels):
+        for prime in calculus.primes.clauses(label):
+            ir.clause(columns[fact][edge] if sign else -columns[fact][edge] for fact, sign in prime)
+    return facts
+
+
+def rules_hold(ir: Builder, calculus: Topological, edges: Graph, facts: Facts) -> None:
+    """Each rule, on each triangle with its corners in each order."""
+    require_room(6 * len(calculus.rules) * len(edges.triangles.first))
+    on_arc = {kind: np.concatenate([facts[Fact(kind)], facts[Fact(kind, kind not in SYMMETRIC)]]) for kind, _ in facts}
+    for paths in edges.paths():
+        for rule in calculus.rules:
+            first, second, third = (on_arc[kind][arcs] for kind, arcs in zip(rule, paths, strict=True))
+            ir.clauses(np.stack([-first, -second, third], axis=1))
+
+
+def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions] | None:
+    """Solve on the constrained pairs alone, and add a chain of rules as a clause only once a solution breaks it.
+
+    There can be exponentially many chains, so this gives way to the triangles once it has cost a fair share of them.
+    """
+    calculus = network.calculus
+    assert isinstance(calculus, Topological)
+    with task.timed("encode"):
+        one, other = np.array(list(pairs)).T
+        edges = Graph(one, other, list(pairs.values()), Paths(*np.zeros((3, 0), int)))
+        ir = Builder()
+        facts = labels_hold(ir, calculus, edges)
+    try:
+        session = task.open(ir.build(), incremental=True)
+    except Refusal:
+        return None  # The backend solves only once.
+    for rounds in count(1):
+        assignment = session.solve()
+        if assignment is None:
+            return Answer("unsat")
+        cells = _cells(network, edges, facts, assignment)
+        lessons = list(_lessons(calculus, edges, facts, assignment, cells))
+        if not lessons:
+            return Answer("sat", [cells.regions])
+        for clause in lessons:
+            session.add_clause(clause)
+        affordable = min(rounds * len(pairs) * TRIANGLES_PER_ROUND, MAX_CLAUSES // (6 * len(calculus.rules)))
+        if rounds.bit_count() == 1 and chordal.complete(len(network.nodes), pairs, affordable):
+            break
+    return None
+
+
+def _lessons(
+    calculus: Topological, edges: Graph, facts: Facts, assignment: Assignment, cells: Cells
+) -> Iterator[list[int]]:
+    """A clause for each fact that follows from the assignment's facts, though the assignment denies it."""
+    for fact, literals in facts.items():
+        for edge in np.flatnonzero(~assignment.holds(literals)).tolist():
+            if premises := cells.premises(fact, edge):
+                yield [literals[edge], *sorted(-facts[given][place] for given, place in premises)]
+
+
+def _cells(network: Network, edges: Graph, facts: Facts, assignment: Assignment) -> Cells:
+    given = {fact: assignment.holds(literals) for fact, literals in facts.items()}
+    return Cells(len(network.nodes), edges.one, edges.other, given)

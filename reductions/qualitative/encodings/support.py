@@ -1,0 +1,100 @@
+"""The `support` encoding: a finite-domain variable for each edge, and the composition table as clauses."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from reductions.contract import Answer, Encoded, Task
+from reductions.ir import Assignment, Builder, Flags, Ints
+from reductions.qualitative.calculi.calculus import MAX_TABULATED, BuiltIn, Calculus
+from reductions.qualitative.encodings.cells import Cells
+from reductions.qualitative.calculi.geometry import Geometric
+from reductions.qualitative.encodings.graph import Graph, refuted, require_room, triangulated
+from reductions.qualitative.model import Network
+from reductions.qualitative.presolve.ord_horn import placed
+from reductions.qualitative.encodings.clause_templates import blocks
+from reductions.qualitative.calculi.topology import Topological
+
+UNPROVEN = "the scenario is algebraically closed, which in a user's calculus may not prove the network consistent"
+
+
+def objection(network: Network) -> str | None:
+    too_many = network.calculus.size > MAX_TABULATED
+    return f"composition tables stop at {MAX_TABULATED} base relations" if too_many else None
+
+
+def decide(network: Network, task: Task, graph: str) -> Answer[Any]:
+    with task.timed("encode"):
+        encoded = encode(network, "complete" if task.want in ("count", "all") else graph)
+    answer = task.run(encoded)
+    return answer if answer.status == "sat" else replace(answer, facts={})
+
+
+def encode(network: Network, graph: str) -> Encoded[Any]:
+    """A user's calculus always gets the complete graph: closure on a chordal one need not extend to the other pairs."""
+    calculus, pairs = network.calculus, network.pairs()
+    if pairs is None:
+        return refuted()
+    known = isinstance(calculus, BuiltIn)
+    complete = graph == "complete" or not known
+    edges = triangulated(network, pairs, complete=complete)
+    ir = Builder()
+    holds = one_relation_holds(ir, calculus, edges)
+    compositions_are_supported(ir, calculus, edges, holds)
+
+    def decode(assignment: Assignment) -> Any:
+        return _model(network, edges, ((holds != 0) & assignment.holds(holds)).argmax(axis=1))
+
+    scenario = holds[holds != 0].tolist() if complete else None
+    return Encoded(ir.build(), decode, scenario, facts={} if known else {"note": UNPROVEN})
+
+
+def one_relation_holds(ir: Builder, calculus: Calculus, edges: Graph) -> Ints:
+    """`[edge, relation]`: its Boolean, or 0 if the edge's label lacks it."""
+    allowed = calculus.flags(edges.labels)
+    holds = np.zeros(allowed.shape, np.int32)
+    for row, flags, label in zip(holds, allowed, edges.labels, strict=True):
+        row[flags] = ir.domain(label.bit_count())
+    return holds
+
+
+def compositions_are_supported(ir: Builder, calculus: Calculus, edges: Graph, holds: Ints) -> None:
+    """Relations on any two sides of a triangle need one that goes with them on the third."""
+    sizes = (holds != 0).sum(axis=1)
+    rotations = [(0, 1, 2), (1, 2, 0), (2, 0, 1)]
+    require_room(sum(int(sizes[edges.triangles[x]] @ sizes[edges.triangles[y]]) for x, y, _ in rotations))
+    for rotation in rotations:
+        table = _possible_triangles(calculus).transpose(rotation)
+        one, other, third = (edges.triangles[side] for side in rotation)
+        for block in blocks(sizes[one] * sizes[other] * (1 + calculus.size // 8)):
+            left, right, last = holds[one[block]], holds[other[block]], holds[third[block]]
+            triangle, a, b = np.nonzero((left != 0)[:, :, None] & (right != 0)[:, None, :])
+            supports = last[triangle] * table[a, b]
+            binding = (supports != last[triangle]).any(axis=1)
+            ir.clauses(np.column_stack([-left[triangle, a], -right[triangle, b], supports])[binding])
+
+
+@lru_cache(8)
+def _possible_triangles(calculus: Calculus) -> Flags:
+    """`[a, b, c]`: whether `x a y`, `y b z` and `x c z` agree with the table in all six orders of the nodes.
+
+    In a relation algebra one order tells, but a user's table need not be one.
+    """
+    table, converse = calculus.composition, list(calculus.converses)
+    both_ways = table & table[converse][:, converse][:, :, converse].transpose(1, 0, 2)
+    return both_ways & both_ways[converse].transpose(0, 2, 1) & both_ways[:, converse].transpose(2, 1, 0)
+
+
+def _model(network: Network, edges: Graph, relations: Ints) -> Any:
+    calculus, size = network.calculus, len(network.nodes)
+    if isinstance(calculus, Geometric):
+        return placed(calculus, size, edges.relabelled([1 << relation for relation in relations.tolist()]))
+    if isinstance(calculus, Topological):
+        facts = {fact: held[relations] for fact, held in calculus.truth.items()}
+        return Cells(size, edges.one, edges.other, facts).regions
+    scenario = np.full((size, size), calculus.identity)
+    scenario[edges.one, edges.other] = relations
+    scenario[edges.other, edges.one] = np.take(calculus.converses, relations)
+    return scenario.tolist()

@@ -1,0 +1,1 @@
+"""Algebraic closure, and the procedures that decide a network with no backend."""

@@ -1,0 +1,1 @@
+"""Set formulas: their model, their text, and their Python builders."""

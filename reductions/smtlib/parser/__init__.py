@@ -1,0 +1,1 @@
+"""SMT-LIB text to sorted terms."""

@@ -1,0 +1,1 @@
+"""A check as a formula over trees or over sets."""

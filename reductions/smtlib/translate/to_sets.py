@@ -1,0 +1,146 @@
+"""A check over finite sets as a formula of `reductions.sets`, and its solution as a model."""
+
+from collections import Counter
+from typing import cast
+
+from reductions.contract import Answer, Encoded, Task
+from reductions.errors import InputError, Refusal
+from reductions.sets.language import model as sets
+from reductions.sets.venn import encoding as venn
+from reductions.sets.solution import Solution, Unnamed
+from reductions.smtlib.parser.fragments import counted
+from reductions.smtlib.model import BOOL, INT, Check, Sort, Term
+from reductions.smtlib.translate.signature import key
+from reductions.smtlib.values import Crowd, Element, Model, Value, completed, require_one_model
+
+Sum = Counter[int | None]
+"""Weights by place in the table of sets; None has the constant."""
+
+
+def encode(check: Check) -> Encoded[Model]:
+    encoded = venn.encode(_translated(check))
+    return Encoded(encoded.ir, lambda assignment: _model(check, encoded.decode(assignment)), prefer=encoded.prefer)
+
+
+def decide(check: Check, task: Task) -> Answer[Model]:
+    require_one_model(task)
+    answer = venn.decide(_translated(check), task)
+    return Answer(answer.status, (_model(check, solution) for solution in answer.models))
+
+
+def _translated(check: Check) -> sets.Formula:
+    try:
+        return _Translation(check).formula
+    except InputError as error:
+        raise Refusal(error.message) from None
+
+
+class _Translation:
+    """An unknown is named after its term's place. An `ite` is an unknown too, with a conjunct that defines it."""
+
+    def __init__(self, check: Check) -> None:
+        self._terms = check.terms
+        self._table = sets.Table()
+        self._numbers = counted(check.terms, range(len(check.terms)))
+        self._places: dict[int, int] = {}
+        self._sums: dict[int, Sum] = {}
+        self._definitions: list[int] = []
+        for place, term in enumerate(check.terms):
+            if place in self._numbers or term.operator == "numeral":
+                self._sums[place] = self._sum(place, term)
+            if place not in self._numbers:
+                self._places[place] = self._node(place, term)
+            if term.operator == "ite" and term.sort != BOOL:
+                condition, *branches = term.operands
+                self._definitions.append(self._choice(condition, *(self._equal(place, one) for one in branches)))
+        self.formula = self._table.formula([*(self._places[place] for place in check.assertions), *self._definitions])
+
+    def _node(self, place: int, term: Term) -> int:
+        table, operator = self._table, term.operator
+        if operator == "=":
+            return self._equal(*term.operands)
+        if operator == "<=":
+            return self._compared(term.operands[0], "<=", term.operands[1])
+        operands = [self._places[operand] for operand in term.operands if operand not in self._numbers]
+        match operator:
+            case "not" | "and" | "or":
+                return table.connective(operator, operands)
+            case "ite" if term.sort == BOOL:
+                return self._choice(term.operands[0], *operands[1:])
+            case "constant" if term.sort == BOOL:
+                return table.boolean(str(place))
+            case "constant" | "ite":
+                return table.variable(str(place), _sort(term.sort))
+            case "numeral":
+                return table.atom(f"={term.name}", _sort(INT))
+            case "set.empty":
+                return table.empty(_sort(term.sort))
+            case "set.singleton":
+                return table.braces(operands)
+            case "set.member" | "set.subset":
+                return table.relation("in" if operator == "set.member" else "subset", *operands)
+        return table.operation(cast(sets.Operation, operator.removeprefix("set.")), *operands)
+
+    def _sum(self, place: int, term: Term) -> Sum:
+        total: Sum = Counter()
+        if term.operator == "numeral":
+            total[None] = int(term.name)
+        elif term.operator == "set.card":
+            total[self._table.card(self._places[term.operands[0]])] = 1
+        elif term.operator == "+":
+            for operand in term.operands:
+                total.update(self._sums[operand])
+        elif term.operator == "*":
+            factor, scaled = (self._sums[one] for one in term.operands)
+            total.update({one: factor[None] * weight for one, weight in scaled.items()})
+        else:
+            total[self._table.integer(str(place))] = 1
+        return total
+
+    def _equal(self, left: int, right: int) -> int:
+        if left in self._numbers or right in self._numbers:
+            return self._compared(left, "=", right)
+        operands = self._places[left], self._places[right]
+        boolean = self._terms[left].sort == BOOL
+        return self._table.connective("iff", operands) if boolean else self._table.relation("=", *operands)
+
+    def _compared(self, left: int, sign: str, right: int) -> int:
+        difference = self._sums[left].copy()
+        difference.subtract(self._sums[right])
+        weighted = [(weight, one) for one, weight in difference.items() if one is not None]
+        return self._table.compare(weighted, sign, -difference[None])
+
+    def _choice(self, condition: int, then: int, otherwise: int) -> int:
+        table, test = self._table, self._places[condition]
+        cases = (table.negation(test), then), (test, otherwise)
+        return table.connective("and", [table.connective("or", case) for case in cases])
+
+
+def _sort(sort: Sort) -> sets.Sort:
+    return _sort(sort.arguments[0]).deeper(1) if sort.kind == "set" else sets.Sort(key(sort))
+
+
+def _model(check: Check, solution: Solution) -> Model:
+    """Unnamed atoms get numbers of their own, above every numeral in the script."""
+    firsts, unused = {}, check.unused_number
+    for place, item in enumerate(solution.objects):
+        if isinstance(item, Unnamed):
+            firsts[place], unused = unused, unused + item.number
+
+    def value(place: int, sort: Sort) -> Value:
+        item = solution.objects[place]
+        if isinstance(item, frozenset):
+            return frozenset(value(member, sort.arguments[0]) for member in item)
+        if isinstance(item, str):
+            return int(item[1:])
+        if item != Unnamed():
+            return Crowd(firsts[place], item.number)
+        return firsts[place] if sort == INT else Element(firsts[place])
+
+    model, plain = Model(), solution.booleans | solution.integers
+    for place, term in enumerate(check.terms):
+        if term.operator == "constant" and str(place) in plain:
+            model.constants[term.name] = plain[str(place)]
+        elif term.operator == "constant" and str(place) in solution.values:
+            model.constants[term.name] = value(solution.values[str(place)], term.sort)
+    return completed(check, model)

@@ -1,0 +1,1 @@
+"""Checking a witness, with no code from the solver."""

@@ -1,0 +1,1 @@
+"""The existential part of a query, reduced to IR."""

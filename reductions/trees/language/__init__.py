@@ -1,0 +1,1 @@
+"""Tree formulas: their model, their text, and their Python builders."""

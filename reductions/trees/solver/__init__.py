@@ -1,0 +1,1 @@
+"""The solver behind `rewrite`: a backtracking search that yields solved forms."""

@@ -1,0 +1,47 @@
+"""`--plot`. The module named after a problem has `draw(figure, instance, model, result)`.
+
+The model is None for an unsat, whose `result.core` is filled in. A module raises `Refusal` if it has nothing to draw.
+"""
+
+import warnings
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from backends.files import numbered, written_whole
+from backends.runtime.result import Result
+from backends.runtime.settings import Settings
+from reductions.contract import Instance
+from reductions.errors import Refusal, UsageError
+
+KINDS = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Draws each instance of a file to `path`, numbered by the instance's index."""
+
+    path: str
+
+    def __post_init__(self) -> None:
+        if not self.path.lower().endswith(KINDS):
+            raise UsageError(f"the name of a plot must end in {', '.join(KINDS)}")
+        if find_spec("matplotlib") is None:
+            raise UsageError("plots need matplotlib: install tamis with its extra [plot]")
+
+    def __call__(self, instance: Instance, model: Any, result: Result, settings: Settings) -> Result:
+        import matplotlib
+        from matplotlib.figure import Figure
+
+        module = f"{__name__}.{instance.problem}"
+        if find_spec(module) is None:
+            raise Refusal(f"there is no plot for the problem {instance.problem}")
+        # Names from the input stay text: a dollar sign starts no formula.
+        with matplotlib.rc_context({"text.parse_math": False, "svg.fonttype": "none"}), warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            figure = Figure(layout="constrained")
+            import_module(module).draw(figure, instance, model, result)
+            with written_whole(numbered(self.path, result.index)) as stream:
+                figure.savefig(stream, format=self.path[-3:].lower(), dpi=120)
+        return result

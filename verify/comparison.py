@@ -1,0 +1,141 @@
+"""Everyone who is asked about an instance, and what their answers add up to."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from backends.runtime.result import Result
+from backends.runtime.runner import attempt
+from backends.runtime.settings import Settings
+from backends.solvers.registry import BACKENDS, MAIN_BACKENDS, Backend
+from backends.station import Station
+from backends.runtime.worker import Limits
+from reductions.catalog import Encoding
+from reductions.contract import Instance
+from reductions.errors import TamisError
+from reductions.lazy import Lazy
+from reductions.registry import PROBLEMS
+from reductions.common.seeded import Seeded
+from verify.external import External
+
+CROSS_VALIDATORS = {"trees": Lazy("verify.trees.cross:cross_validate")} | dict.fromkeys(
+    ("datatypes", "finite-sets"), Lazy("verify.smtlib:cross_validate")
+)
+JUDGE_SECONDS = 1.0
+"""Outside judges either decide a small formula at once or not at all."""
+
+
+@dataclass(frozen=True)
+class Contestant:
+    settings: Settings
+    external: External | None = None
+    disguised: bool = False
+    variation: str = ""
+    """The option by which it differs from the panel's own settings."""
+
+    @property
+    def encoding(self) -> Encoding:
+        assert isinstance(self.settings.encoding, Encoding)
+        return self.settings.encoding
+
+    def __str__(self) -> str:
+        backend = self.external.text if self.external else getattr(self.settings.backend, "name", self.settings.backend)
+        name = self.encoding.name + (f" on {backend}" if self.encoding.uses_backend or self.external else "")
+        return name + self.variation + (", disguised" if self.disguised else "")
+
+    def ask(self, station: Station, instance: Instance) -> Result:
+        if self.disguised:
+            disguise = PROBLEMS[instance.problem].disguise
+            assert disguise is not None
+            # A fixed seed, so that a saved instance is disguised in the same way again.
+            instance = disguise(instance, Seeded(len(PROBLEMS[instance.problem].parts(instance))))
+        if self.external is None:
+            return station.solve(instance, self.settings)
+        with tempfile.TemporaryDirectory(prefix="tamis-") as folder:
+            blank = Result(problem=instance.problem)
+            return (
+                attempt(station.worker, self.settings, blank, self.external, instance, self.settings, folder) or blank
+            )
+
+
+Opinions = list[tuple[Contestant, Result]]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """With no encodings named, all of a problem's take part. With no backends named, the main ones do."""
+
+    base: Settings
+    encodings: Sequence[str | Encoding]
+    backends: Sequence[str | Backend]
+    externals: Sequence[External]
+
+    def contestants(self, instance: Instance) -> Iterator[Contestant]:
+        problem = PROBLEMS[instance.problem]
+        chosen = [one for one in problem.encodings if one.name in self.encodings or not self.encodings]
+        chosen += [one for one in self.encodings if isinstance(one, Encoding)]
+        for encoding in chosen or problem.encodings:
+            if encoding.objection and encoding.objection(instance):
+                continue
+            backends = self._backends(encoding)
+            for variation, options in self._variations(encoding):
+                settings = [replace(self.base, encoding=encoding, backend=one, options=options) for one in backends]
+                yield from (Contestant(one, variation=variation) for one in settings)
+                if encoding.encode:
+                    yield from (Contestant(settings[0], external, variation=variation) for external in self.externals)
+            if problem.disguise:
+                middle = replace(self.base, encoding=encoding, backend=backends[len(backends) // 2])
+                yield Contestant(middle, disguised=True)
+
+    def _backends(self, encoding: Encoding) -> Sequence[str | Backend]:
+        own = ("order",) if encoding.compares and BACKENDS["order"].installed else ()
+        backends = self.backends or (*own, *MAIN_BACKENDS)
+        return backends if encoding.uses_backend else backends[:1]
+
+    def _variations(self, encoding: Encoding) -> Iterator[tuple[str, Mapping[str, Any]]]:
+        given = self.base.options
+        yield "", given
+        for option in encoding.options:
+            for value in () if option.name in given else option.compared:
+                yield f" with {option.spelled(value)}", {**given, option.name: value}
+
+    def judgements(self, station: Station, instance: Instance) -> dict[str, str]:
+        """What each cross-validation says: agreed, disagreed or undecided."""
+        if instance.problem not in CROSS_VALIDATORS:
+            return {}
+        seconds = min(self.base.timeout or JUDGE_SECONDS, JUDGE_SECONDS)
+        limits = Limits(self.base.timeout and self.base.timeout + 5 * JUDGE_SECONDS, self.base.memory)
+        try:
+            judged: dict[str, str] = station.worker.call(
+                CROSS_VALIDATORS[instance.problem], instance, seconds, limits=limits
+            )
+        except TamisError:
+            return {"cross-validation": "undecided"}
+        return judged
+
+
+def opinions(station: Station, instance: Instance, contestants: Iterable[Contestant]) -> Opinions:
+    return [(contestant, contestant.ask(station, instance)) for contestant in contestants]
+
+
+def witnesses(given: Opinions) -> list[Contestant]:
+    """The fewest contestants that show a fault, or none if there is no fault."""
+    for contestant, result in given:
+        if result.cause == "wrong":
+            return [contestant]
+    for field in ("status", "valid", "count"):
+        sides: dict[object, Contestant] = {}
+        for contestant, result in sorted(given, key=lambda pair: (pair[0].disguised, not pair[1].checked)):
+            if result.decided and getattr(result, field) is not None:
+                sides.setdefault(getattr(result, field), contestant)
+        if len(sides) > 1:
+            return list(sides.values())[:2]
+    return []
+
+
+def culprits(given: Opinions, expected: str | None) -> list[str]:
+    """Those whom a checked model proves wrong: it is theirs and fails, or they said that there is none."""
+    proven = any(result.checked and result.status == "sat" and not one.disguised for one, result in given)
+    wrong = [one for one, result in given if result.cause == "wrong" or (proven and result.status == "unsat")]
+    return [*map(str, wrong), *(["the input's claim"] if proven and expected == "unsat" else [])]
