@@ -10,7 +10,7 @@ from reductions.ir import Rows
 from reductions.cnf.encodings.consistency import implied_clauses
 from reductions.cnf.encodings.normal_form import as_formula, network
 from tamis.phnf import cnf
-from tests.reductions.phnf.oracles import propagated, random_network, strongly_consistent
+from tests.reductions.cnf.oracles import propagated, random_network, strongly_consistent
 from tests.support import solved
 
 

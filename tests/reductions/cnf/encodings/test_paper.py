@@ -11,7 +11,7 @@ from reductions.cnf.encodings.cover import Cover
 from reductions.cnf.encodings.normal_form import as_formula, network
 from reductions.cnf.encodings.packets import packets
 from tamis.phnf import cnf
-from tests.reductions.phnf.oracles import propagated
+from tests.reductions.cnf.oracles import propagated
 from tests.support import DATA
 
 a, b, c, d, e = range(1, 6)

@@ -10,7 +10,7 @@ from reductions.cnf.readers import xcsp3
 from reductions.cnf.check import check_csp
 from reductions.cnf.csp import disguise, simplify
 from reductions.common.seeded import Seeded
-from tests.reductions.phnf.oracles import extension, instance
+from tests.reductions.cnf.oracles import extension, instance
 from tests.support import DATA, solved
 
 XY = '<var id="x">1..3</var><var id="y" as="x"/>'

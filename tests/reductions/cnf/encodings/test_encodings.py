@@ -21,7 +21,7 @@ from reductions.cnf.encodings.cover import Cover
 from reductions.registry import PROBLEMS
 from reductions.common.seeded import Seeded
 from tamis.phnf import cnf
-from tests.reductions.phnf.oracles import formulas, models_of
+from tests.reductions.cnf.oracles import formulas, models_of
 from tests.support import BACKENDS, DATA, public, solved
 
 ENCODINGS = [encoding.name for encoding in PROBLEMS["cnf"].encodings]
