@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BUILD := pyproject.toml setup.py $(wildcard backends/solvers/order/native/*)
+NATIVE := $(shell find verify backends reductions -name '*.[ch]pp')
+BUILD := pyproject.toml setup.py $(NATIVE)
 
 .PHONY: demo test lint
 
@@ -16,8 +17,8 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/clang-format --dry-run --Werror backends/solvers/order/native/*pp
-	$(CXX) -std=c++17 -Wall -Wextra -Werror -fsyntax-only -include backends/solvers/order/native/search.hpp -x c++ /dev/null
+	$(BIN)/clang-format --dry-run --Werror $(NATIVE)
+	$(CXX) -std=c++17 -Wall -Wextra -Werror -fsyntax-only $(addprefix -include ,$(filter %.hpp,$(NATIVE))) -x c++ /dev/null
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,18 +1,22 @@
-"""Builds the backend `order`. Where that fails, as it does without a C++ compiler, tamis is installed without it."""
+"""Compiles each folder `native` into the module `_native` beside it. Without a C++ compiler, tamis does without."""
 
 import platform
-from glob import glob
+from pathlib import Path
 
 from pybind11.setup_helpers import Pybind11Extension
 from setuptools import setup
 
-ORDER = Pybind11Extension(
-    "backends.solvers.order._native",
-    ["backends/solvers/order/native/module.cpp"],
-    depends=sorted(glob("backends/solvers/order/native/*.hpp")),
-    cxx_std=17,
-    extra_compile_args=["-O3", *(["-mpopcnt"] if platform.machine() == "x86_64" else [])],
-    optional=True,
-)
 
-setup(ext_modules=[ORDER])
+def extension(source: Path) -> Pybind11Extension:
+    return Pybind11Extension(
+        ".".join([*source.parts[:-2], "_native"]),
+        [str(source)],
+        depends=sorted(map(str, source.parent.glob("*.hpp"))),
+        cxx_std=17,
+        extra_compile_args=["-O3", *(["-mpopcnt"] if platform.machine() == "x86_64" else [])],
+        optional=True,
+    )
+
+
+PACKAGES = ("verify", "backends", "reductions")
+setup(ext_modules=[extension(path) for top in PACKAGES for path in sorted(Path(top).rglob("native/module.cpp"))])

@@ -14,12 +14,12 @@ from pysat.solvers import Glucose4
 
 import tamis
 from benchmarks.measure import TAMIS, prepare, run, table
-from reductions.cnf.encodings import classic
 from reductions.cnf import families
-from reductions.cnf.formula import Cnf
+from reductions.cnf.encodings import classic
 from reductions.cnf.encodings.cover import Cover
 from reductions.cnf.encodings.normal_form import as_formula
 from reductions.cnf.encodings.packets import Waiting
+from reductions.cnf.formula import Cnf
 from reductions.common.seeded import Seeded
 
 FIGURE = Path(__file__).parent.parent / "docs" / "figures" / "phnf-models.svg"

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmarks.measure import TAMIS, best_of, prepare, run, table, timed
 from benchmarks.qualitative_peers import model_a, parsed, plain_z3
-from reductions.qualitative import families
 from reductions.common.seeded import Seeded
+from reductions.qualitative import families
 
 # The presolve leaves this one open, so its time includes loading Z3.
 TINY = "2\n0 1 ( m mi )\n1 2 ( m mi )\n0 2 ( < > )\n.\n"

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import tamis
 from benchmarks.measure import Run, run
+from reductions.common.seeded import Seeded
 from reductions.qualitative import families
 from reductions.qualitative.model import Network, triples
-from reductions.common.seeded import Seeded
 
 PLAIN_Z3 = [sys.executable, "-m", "benchmarks.qualitative_peers"]
 

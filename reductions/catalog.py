@@ -1,14 +1,28 @@
 """How a reduction describes what it offers. Each has a `catalog` module made of these entries.
 
-Catalogs load at every start of the command, so they name their functions through `Lazy`.
+Catalogs load at every start of the command, so they import their functions inside loaders, which `Deferred` calls.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from reductions.errors import UsageError
-from reductions.lazy import Lazy
+from reductions.contract import Answer, Encoded, Instance, Part, Written
+from reductions.errors import InputError, UsageError
+
+Read = Callable[..., Iterator[Instance | InputError]]
+Make = Callable[..., Written]
+
+
+@dataclass(frozen=True)
+class Deferred:
+    """The function that `load` imports and returns, or the one at `place` if it returns several."""
+
+    load: Callable[[], Any]
+    place: int | None = None
+
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        return (self.load() if self.place is None else self.load()[self.place])(*arguments, **keywords)
 
 
 @dataclass(frozen=True)
@@ -71,10 +85,18 @@ class Reader:
     name: str
     suffixes: tuple[str, ...]
     summary: str
-    read: Lazy
+    read: Read
     options: tuple[Option, ...] = ()
     single: bool = False
     """Whether a file always holds one instance, so that nobody reads it again to look for a second."""
+
+
+class Procedure(NamedTuple):
+    """The functions of an `Encoding`, as its loader returns them."""
+
+    decide: Callable[..., Answer[Any]]
+    encode: Callable[..., Encoded[Any]] | None = None
+    objection: Callable[[Any], str | None] = lambda instance: None
 
 
 @dataclass(frozen=True)
@@ -88,15 +110,35 @@ class Encoding:
 
     name: str
     summary: str
-    encode: Lazy | None = None
-    decide: Lazy | None = None
+    encode: Callable[..., Encoded[Any]] | None = None
+    decide: Callable[..., Answer[Any]] | None = None
     options: tuple[Option, ...] = ()
-    objection: Lazy | None = None
+    objection: Callable[[Any], str | None] | None = None
     uses_backend: bool = True
     labelled: bool = True
     """Whether its constraints carry labels, from which `--explain` can take a first guess."""
     compares: bool = False
     """Whether its IRs often just compare integers, so that `tamis diff` asks the backend `order` too."""
+
+    @staticmethod
+    def deferred(
+        name: str, summary: str, load: Callable[[], Procedure], *options: Option, **traits: bool
+    ) -> "Encoding":
+        """An encoding that uses no backend has no `encode`."""
+        encode = Deferred(load, 1) if traits.get("uses_backend", True) else None
+        return Encoding(name, summary, encode, Deferred(load, 0), options, Deferred(load, 2), **traits)
+
+
+Operations = tuple[
+    Callable[[Any, Any], object],
+    Callable[[Any, Any], Any],
+    Callable[[Any], Sequence[Part]],
+    Callable[[Any, Sequence[int]], Instance],
+    Callable[[Any], Written],
+    Callable[[Any, Any], Instance],
+    Callable[[Any], Iterable[Instance]],
+]
+"""The functions of a `Problem` in the order of its fields, as its loader returns them."""
 
 
 @dataclass(frozen=True)
@@ -106,20 +148,24 @@ class Problem:
     name: str
     summary: str
     encodings: tuple[Encoding, ...]
-    check: Lazy
+    check: Callable[[Any, Any], object]
     """`(instance, model)`: raises `WrongAnswer` unless the model satisfies the instance."""
-    show: Lazy
+    show: Callable[[Any, Any], Any]
     """`(instance, model)`: the model as JSON data."""
-    parts: Lazy
+    parts: Callable[[Any], Sequence[Part]]
     """`(instance)`: its constraints, as a sequence of `Part`. A label in the IR is a place in this sequence."""
-    restrict: Lazy
+    restrict: Callable[[Any, Sequence[int]], Instance]
     """`(instance, places)`: the instance with only those parts. Every model of the whole satisfies it."""
-    write: Lazy
+    write: Callable[[Any], Written]
     """`(instance)`: a `Written` that reads back as the same instance."""
-    disguise: Lazy | None = None
+    disguise: Callable[[Any, Any], Instance] | None = None
     """`(instance, seeded)`: a renamed or reordered instance with the same answer."""
-    simplify: Lazy | None = None
+    simplify: Callable[[Any], Iterable[Instance]] | None = None
     """`(instance)`: yields strictly smaller instances with as many parts or fewer, for shrinking."""
+
+    @staticmethod
+    def deferred(name: str, summary: str, load: Callable[[], Operations], *encodings: Encoding) -> "Problem":
+        return Problem(name, summary, encodings, *(Deferred(load, place) for place in range(7)))
 
 
 @dataclass(frozen=True)
@@ -128,7 +174,7 @@ class Family:
 
     name: str
     summary: str
-    make: Lazy
+    make: Make
     parameters: tuple[Option, ...] = ()
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from reductions.catalog import Encoding, Option, Problem, Reader, keywords
+from reductions.cnf.catalog import CATALOG as CNF
 from reductions.contract import Instance
 from reductions.errors import InputError, Refusal, UsageError, quoted
-from reductions.cnf.catalog import CATALOG as CNF
 from reductions.qualitative.catalog import CATALOG as QUALITATIVE
 from reductions.sets.catalog import CATALOG as SETS
 from reductions.smtlib.catalog import CATALOG as SMTLIB

@@ -36,10 +36,11 @@ if TYPE_CHECKING:
     from backends.runtime.result import Result
     from reductions.contract import Instance
     from tamis.api import decode, export, parse, read, solve, solve_file
-    from tamis.campaigns import batch, diff, generate
+    from tamis.campaigns import batch, generate
+    from tamis.differential import diff
     from tamis.reporting import report
 else:
-    _HOMES = {"batch": "campaigns", "diff": "campaigns", "generate": "campaigns", "report": "reporting"}
+    _HOMES = {"batch": "campaigns", "diff": "differential", "generate": "campaigns", "report": "reporting"}
 
     def __getattr__(name: str) -> object:
         """Names load on first use, so that the command can start its worker before it loads anything else."""

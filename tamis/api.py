@@ -1,24 +1,20 @@
 """Reading, solving and exporting one instance or one file."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from backends.runtime import runner
 from backends.files import refuse_to_overwrite, source_at, written_whole
 from backends.formats.registry import FORMATS
+from backends.runtime import exchange
 from backends.runtime.result import Result
+from backends.runtime.runner import Runner, results_of
 from backends.runtime.settings import Settings
-from backends.station import Station, results_of
-from backends.workers.pool import borrowed
 from reductions import registry
 from reductions.contract import Instance, Want
 from reductions.errors import InputError, UsageError
-from reductions.lazy import Lazy
 from reductions.source import Source
-from tamis.plots import Plot
-from verify.proof import Prove, prover
 
 Path = str | os.PathLike[str]
 
@@ -67,8 +63,8 @@ def solve(
         threads=threads,
         options=options,
     )
-    with Station() as station:
-        return station.solve(instance, _with_files(settings, plot, proof))
+    with Runner() as runner:
+        return runner.solve(instance, _with_files(settings, plot, proof))
 
 
 def solve_file(
@@ -119,8 +115,8 @@ def export(
     target = registry.named(FORMATS, to, "export format")
     if not isinstance(instance, Instance):
         refuse_to_overwrite(output, instance)
-    with written_whole(output) as stream, borrowed() as worker:
-        runner.export(worker, _origin(instance), index, settings, target, stream.write)
+    with written_whole(output) as stream:
+        exchange.export(_origin(instance), index, settings, target, stream.write)
 
 
 def decode(
@@ -139,9 +135,9 @@ def decode(
     settings = Settings(encoding=encoding, format=format, timeout=timeout, memory=memory, options=options)
     target = registry.named(FORMATS, to, "export format")
     blank = Result(file=None if isinstance(instance, Instance) else os.fspath(instance), index=index or 0)
-    with borrowed() as worker:
-        job = Lazy("backends.runtime.exchange:decode"), _origin(instance), index, settings, target, source_at(solver_output)
-        return runner.attempt(worker, settings, blank, *job) or blank
+    with Runner() as runner:
+        job = exchange.decode, _origin(instance), index, settings, target, source_at(solver_output)
+        return runner.attempt(settings, blank, *job)
 
 
 def path_list(paths: Path | Iterable[Path]) -> list[str]:
@@ -154,8 +150,12 @@ def _want(all: bool, count: bool) -> Want:
 
 def _with_files(settings: Settings, plot: Path | None, proof: Path | None) -> Settings:
     if plot is not None:  # The picture of an unsat is its conflict.
+        from tamis.plots import Plot
+
         settings = replace(settings, explain=True, afterwards=(Plot(os.fspath(plot)),))
     if proof is not None:
+        from verify.proof import Prove, prover
+
         prover(settings)
         settings = replace(settings, afterwards=(*settings.afterwards, Prove(os.fspath(proof))))
     return settings
@@ -173,3 +173,8 @@ def _instances(source: Source, format: str | None, options: dict[str, Any]) -> l
 
 def _origin(instance: Instance | Path) -> Instance | Source:
     return instance if isinstance(instance, Instance) else source_at(instance)
+
+
+def distinct(names: Sequence[Any]) -> list[Any]:
+    listed = [names] if isinstance(names, str) else list(names)
+    return [name for place, name in enumerate(listed) if name not in listed[:place]]

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from types import FrameType
 
-from backends.workers import pool
-from backends.runtime.worker import Stopped
+from backends.runtime.worker import Stopped, Worker
 from reductions.errors import TamisError, Undecided
 from tamis import __version__
 from tamis.messages import BAD_INPUT, UNDECIDED, complain
@@ -54,7 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str]) -> int:
     if arguments[:1] == ["solve"]:
-        pool.start_one()  # It loads its libraries while this process loads the rest of the command.
+        with Worker.take() as worker:
+            worker.start()  # It loads its libraries while this process loads the rest of the command.
     import argparse
 
     if not arguments or arguments[0] not in COMMANDS:

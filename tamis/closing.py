@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from backends.runtime.result import Result
 from backends.runtime.settings import Settings
 from reductions.catalog import Encoding
-from reductions.lazy import Lazy
+from reductions.contract import Answer, Task
 
 if TYPE_CHECKING:
     from reductions.qualitative.model import Network
@@ -15,8 +16,14 @@ if TYPE_CHECKING:
 
 def closing(*, minimal: bool, **settings: Any) -> Settings:
     """Settings under which solving closes. A result is then `sat` if no label became empty."""
-    decide = Lazy("reductions.qualitative.presolve.closure:" + ("decide_minimal" if minimal else "decide"))
+    decide = partial(_decide, minimal=minimal)
     return Settings(encoding=Encoding("closure", "algebraic closure", decide=decide, uses_backend=minimal), **settings)
+
+
+def _decide(network: Network, task: Task, minimal: bool) -> Answer[None]:
+    from reductions.qualitative.presolve import closure
+
+    return closure.decide(network, task, minimal=minimal)
 
 
 def network_in(result: Result) -> Network | None:

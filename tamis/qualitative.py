@@ -1,6 +1,6 @@
 """Qualitative networks, built and closed from Python."""
 
-from backends.station import Station
+from backends.runtime.runner import Runner
 from reductions.errors import Refusal, TamisError, Undecided, UsageError
 from reductions.qualitative.model import Network, network, triples
 from tamis.closing import closing, network_in
@@ -22,8 +22,8 @@ def close(
     """
     if not isinstance(network, Network):
         raise UsageError(f"close takes one qualitative network, not a {type(network).__name__}")
-    with Station() as station:
-        result = station.solve(network, closing(minimal=minimal, backend=backend, timeout=timeout, memory=memory))
+    with Runner() as runner:
+        result = runner.solve(network, closing(minimal=minimal, backend=backend, timeout=timeout, memory=memory))
     if not result.decided:
         error = Undecided if result.status == "unknown" else Refusal if result.cause == "refused" else TamisError
         raise error(result.reason)

@@ -10,16 +10,15 @@ from backends.solvers.registry import Backend
 from reductions.catalog import Encoding
 from reductions.contract import Encoded
 from reductions.ir import Builder, Rows
-from reductions.lazy import Lazy
 from reductions.registry import PROBLEMS, encoding_for
 
 
 def backend(name):
-    return Backend(name, "faulty", "tamis", Lazy(f"tests.faulty:{name}"))
+    return Backend(name, "faulty", "tamis", globals()[name])
 
 
 def encoding(name):
-    return Encoding(name, "faulty", Lazy(f"tests.faulty:{name}"))
+    return Encoding(name, "faulty", globals()[name])
 
 
 def cuts_clauses(ir, **keywords):

@@ -6,22 +6,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from backends.runtime.result import Result
-from backends.runtime.runner import attempt
+from backends.runtime.runner import Runner
 from backends.runtime.settings import Settings
-from backends.solvers.registry import BACKENDS, MAIN_BACKENDS, Backend
-from backends.station import Station
 from backends.runtime.worker import Limits
+from backends.solvers.registry import BACKENDS, MAIN_BACKENDS, Backend
 from reductions.catalog import Encoding
+from reductions.common.seeded import Seeded
 from reductions.contract import Instance
 from reductions.errors import TamisError
-from reductions.lazy import Lazy
 from reductions.registry import PROBLEMS
-from reductions.common.seeded import Seeded
 from verify.external import External
 
-CROSS_VALIDATORS = {"trees": Lazy("verify.trees.cross:cross_validate")} | dict.fromkeys(
-    ("datatypes", "finite-sets"), Lazy("verify.smtlib:cross_validate")
-)
 JUDGE_SECONDS = 1.0
 """Outside judges either decide a small formula at once or not at all."""
 
@@ -44,19 +39,17 @@ class Contestant:
         name = self.encoding.name + (f" on {backend}" if self.encoding.uses_backend or self.external else "")
         return name + self.variation + (", disguised" if self.disguised else "")
 
-    def ask(self, station: Station, instance: Instance) -> Result:
+    def ask(self, runner: Runner, instance: Instance) -> Result:
         if self.disguised:
             disguise = PROBLEMS[instance.problem].disguise
             assert disguise is not None
             # A fixed seed, so that a saved instance is disguised in the same way again.
             instance = disguise(instance, Seeded(len(PROBLEMS[instance.problem].parts(instance))))
         if self.external is None:
-            return station.solve(instance, self.settings)
+            return runner.solve(instance, self.settings)
         with tempfile.TemporaryDirectory(prefix="tamis-") as folder:
             blank = Result(problem=instance.problem)
-            return (
-                attempt(station.worker, self.settings, blank, self.external, instance, self.settings, folder) or blank
-            )
+            return runner.attempt(self.settings, blank, self.external, instance, self.settings, folder)
 
 
 Opinions = list[tuple[Contestant, Result]]
@@ -100,23 +93,28 @@ class Panel:
             for value in () if option.name in given else option.compared:
                 yield f" with {option.spelled(value)}", {**given, option.name: value}
 
-    def judgements(self, station: Station, instance: Instance) -> dict[str, str]:
+    def judgements(self, runner: Runner, instance: Instance) -> dict[str, str]:
         """What each cross-validation says: agreed, disagreed or undecided."""
-        if instance.problem not in CROSS_VALIDATORS:
+        if instance.problem not in ("trees", "datatypes", "finite-sets"):
             return {}
         seconds = min(self.base.timeout or JUDGE_SECONDS, JUDGE_SECONDS)
         limits = Limits(self.base.timeout and self.base.timeout + 5 * JUDGE_SECONDS, self.base.memory)
         try:
-            judged: dict[str, str] = station.worker.call(
-                CROSS_VALIDATORS[instance.problem], instance, seconds, limits=limits
-            )
+            return runner.worker.call(_cross_validate, instance, seconds, limits=limits)
         except TamisError:
             return {"cross-validation": "undecided"}
-        return judged
 
 
-def opinions(station: Station, instance: Instance, contestants: Iterable[Contestant]) -> Opinions:
-    return [(contestant, contestant.ask(station, instance)) for contestant in contestants]
+def _cross_validate(instance: Any, seconds: float) -> dict[str, str]:
+    from verify import smtlib
+    from verify.trees import cross
+
+    validate = cross.cross_validate if instance.problem == "trees" else smtlib.cross_validate
+    return dict(validate(instance, seconds))
+
+
+def opinions(runner: Runner, instance: Instance, contestants: Iterable[Contestant]) -> Opinions:
+    return [(contestant, contestant.ask(runner, instance)) for contestant in contestants]
 
 
 def witnesses(given: Opinions) -> list[Contestant]:

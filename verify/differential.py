@@ -3,19 +3,18 @@
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from backends.runtime.scheduler import work_on
 from backends.runtime.result import Result
-from backends.station import Station
+from backends.runtime.runner import Runner
+from backends.runtime.scheduler import Scheduler
 from reductions.contract import Instance
 from reductions.errors import InputError
 from reductions.registry import PROBLEMS
 from verify import findings
-from verify.findings import Finding
 from verify.comparison import Opinions, Panel, culprits, opinions, witnesses
+from verify.findings import Finding
 from verify.shrink import shrink
 
 MAX_FINDINGS = 20
@@ -50,15 +49,14 @@ class Differential:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def run(self, jobs: int) -> Comparison:
-        with ExitStack() as stack:
-            work_on([stack.enter_context(Station()) for _ in range(jobs)], self._work, self._stop)
+    def run(self, scheduler: Scheduler) -> Comparison:
+        scheduler.spread(lambda slot: slot.run(self._work), self._stop)
         return self._total
 
     def _stop(self) -> None:
         self._stopped = True
 
-    def _work(self, station: Station) -> None:
+    def _work(self, runner: Runner) -> None:
         while not self._stopped:
             with self._lock:
                 case = next(self._cases, None)
@@ -70,13 +68,13 @@ class Differential:
                 continue
             base = self._panel.base
             panel = replace(self._panel, base=replace(base, options={**base.options, **options}))
-            given = opinions(station, instance, panel.contestants(instance))
-            judged = panel.judgements(station, instance)
+            given = opinions(runner, instance, panel.contestants(instance))
+            judged = panel.judgements(runner, instance)
             with self._lock:
                 disagreed = self._count(instance, given, judged)
                 worth_saving = disagreed and self._total.disagreed <= MAX_FINDINGS and not self._stopped
             if worth_saving:
-                self._total.findings.append(self._finding(station, panel, origin, instance, given, judged))
+                self._total.findings.append(self._finding(runner, panel, origin, instance, given, judged))
             with self._lock:
                 self._advance(self._total)
 
@@ -103,23 +101,23 @@ class Differential:
         return disagreed
 
     def _finding(
-        self, station: Station, panel: Panel, origin: str, instance: Instance, given: Opinions, judged: dict[str, str]
+        self, runner: Runner, panel: Panel, origin: str, instance: Instance, given: Opinions, judged: dict[str, str]
     ) -> Finding:
         involved, shrunk = witnesses(given), instance
         if involved:
-            shrunk = shrink(instance, lambda smaller: bool(witnesses(opinions(station, smaller, involved))))
+            shrunk = shrink(instance, lambda smaller: bool(witnesses(opinions(runner, smaller, involved))))
         elif "disagreed" in judged.values():
-            shrunk = shrink(instance, lambda smaller: "disagreed" in panel.judgements(station, smaller).values())
+            shrunk = shrink(instance, lambda smaller: "disagreed" in panel.judgements(runner, smaller).values())
         # What is left is an answer against the input's claim, which says nothing of a smaller instance.
         wrong = culprits(given, instance.expected)
         if shrunk is not instance:
-            given, judged = opinions(station, shrunk, panel.contestants(shrunk)), panel.judgements(station, shrunk)
+            given, judged = opinions(runner, shrunk, panel.contestants(shrunk)), panel.judgements(runner, shrunk)
             wrong = list(dict.fromkeys(wrong + culprits(given, None)))
         answers = {str(contestant): _said(result) for contestant, result in given} | judged
         if shrunk is instance and instance.expected:
             answers["the input's claim"] = instance.expected
         everyone = [contestant for contestant, _ in given]
-        path, command = findings.save(station.worker, self._folder, instance, shrunk, involved or everyone, panel)
+        path, command = findings.save(self._folder, instance, shrunk, involved or everyone, panel)
         return Finding(origin, answers, wrong, len(PROBLEMS[shrunk.problem].parts(shrunk)), path, command)
 
 

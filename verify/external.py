@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from backends.formats.registry import FORMATS, Format
+from backends.runtime import exchange
 from backends.runtime.result import Result
 from backends.runtime.settings import Settings
 from reductions.contract import Instance
@@ -44,8 +45,6 @@ class External:
 
     def __call__(self, instance: Instance, settings: Settings, folder: str) -> Result:
         """Runs in a worker, whose process group the program joins: killing the worker kills it too."""
-        from backends.runtime import exchange
-
         return exchange.judged(instance, None, settings, self.format, lambda ir: self._run(ir, folder), bare_sat=True)
 
     def _run(self, ir: "IR", folder: str) -> Source:

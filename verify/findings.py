@@ -6,11 +6,10 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from backends.runtime import runner
 from backends.files import made_folder, written_whole
 from backends.formats.registry import FORMATS
+from backends.runtime import exchange
 from backends.runtime.settings import Settings
-from backends.runtime.worker import Worker
 from reductions.contract import Instance, Written
 from reductions.errors import TamisError
 from reductions.registry import OPTIONS, PROBLEMS
@@ -33,7 +32,7 @@ class Finding:
 
 
 def save(
-    worker: Worker, folder: str, original: Instance, shrunk: Instance, involved: Sequence[Contestant], panel: Panel
+    folder: str, original: Instance, shrunk: Instance, involved: Sequence[Contestant], panel: Panel
 ) -> tuple[str, str]:
     """Write both instances, the shrunk one's exports and `repeat.sh`. Gives the shrunk one's path and the command."""
     write = PROBLEMS[original.problem].write
@@ -47,15 +46,15 @@ def save(
         with written_whole(os.path.join(case, name)) as stream:
             stream.write(text.encode(errors="surrogateescape"))
     for name, settings in {one.encoding.name: one.settings for one in involved if one.encoding.encode}.items():
-        _export(worker, os.path.join(case, f"export-{name}"), shrunk, settings)
+        _export(os.path.join(case, f"export-{name}"), shrunk, settings)
     return path, command
 
 
-def _export(worker: Worker, stem: str, instance: Instance, settings: Settings) -> None:
+def _export(stem: str, instance: Instance, settings: Settings) -> None:
     for format in FORMATS.values():
         try:
             with written_whole(stem + format.suffix) as stream:
-                runner.export(worker, instance, None, settings, format, stream.write)
+                exchange.export(instance, None, settings, format, stream.write)
         except TamisError:
             continue  # A format that cannot hold this IR takes nothing from the others.
 

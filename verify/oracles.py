@@ -8,8 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from backends.workers.pool import borrowed
-from backends.runtime.worker import Limits, Stopped
+from backends.runtime.worker import Limits, Stopped, Worker
 
 T = TypeVar("T")
 Outcome = Literal["sat", "unsat", "unknown"]
@@ -38,13 +37,12 @@ def cvc5_model(text: str, seconds: float) -> Graph | None:
 
 def _guarded(function: Callable[[str, float], T], text: str, seconds: float) -> T | None:
     try:
-        with borrowed() as worker:
-            answer: T = worker.call(function, text, seconds, limits=Limits(seconds + GRACE_SECONDS, MEGABYTES))
+        with Worker.take() as worker:
+            return worker.call(function, text, seconds, limits=Limits(seconds + GRACE_SECONDS, MEGABYTES))
     except Stopped as stop:
         if str(stop).startswith("internal error"):
             raise
         return None
-    return answer
 
 
 def _ask_z3(tactics: tuple[str, ...], text: str, seconds: float) -> Outcome:

@@ -14,9 +14,6 @@ from backends.solvers.registry import BACKENDS, Backend
 from reductions.catalog import keywords
 from reductions.contract import Instance
 from reductions.errors import UsageError
-from reductions.lazy import Lazy
-
-_REFUTATION = Lazy("backends.solvers.pysat:refutation")
 
 
 def prover(settings: Settings) -> Backend:
@@ -36,6 +33,8 @@ class Prove:
     def __call__(self, instance: Instance, model: Any, result: Result, settings: Settings) -> Result:
         if result.status != "unsat":
             return result
+        from backends.solvers.pysat import refutation
+
         proof_path = numbered(self.path, result.index)
         cnf_path = proof_path + ".cnf"
         for path in (proof_path, cnf_path):
@@ -44,7 +43,7 @@ class Prove:
         assert encoding.encode is not None
         dimacs = FORMATS["dimacs"]
         clauses = dimacs.prepare(encoding.encode(instance, **keywords(encoding.options, settings.options)).ir).ir
-        steps = _REFUTATION(clauses, prover(settings).arguments["name"])
+        steps = refutation(clauses, prover(settings).arguments["name"])
         if steps is None:
             return _wrong(result, "the answer was unsat, but the exported CNF is satisfiable")
         with written_whole(cnf_path) as cnf, written_whole(proof_path) as proof:

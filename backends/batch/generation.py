@@ -10,15 +10,14 @@ from itertools import product
 from typing import Any
 
 from backends.batch import manifest
-from backends.runtime import runner
 from backends.files import made_folder, written_whole
 from backends.formats.registry import Format
+from backends.runtime import exchange
 from backends.runtime.settings import Settings
-from backends.workers.pool import borrowed
 from reductions.catalog import Family, Option, keywords
+from reductions.common.seeded import Seeded
 from reductions.contract import Written
 from reductions.registry import named
-from reductions.common.seeded import Seeded
 from reductions.source import Source
 
 SEED = Option("seed", int, 0, "the same seed gives the same bytes")
@@ -100,7 +99,7 @@ def _export(generated: Generated, source: Source, settings: Settings, format: Fo
     header = f"{generated.header} encoding={settings.encoding or 'default'}{options.replace('--', '- -')}"
     comment = (format.comment.format(header) + "\n").encode()
     digest = hashlib.sha256()
-    with written_whole(os.path.join(os.path.dirname(source.path), name)) as stream, borrowed() as worker:
+    with written_whole(os.path.join(os.path.dirname(source.path), name)) as stream:
 
         def emit(piece: bytes) -> None:
             nonlocal comment
@@ -111,6 +110,6 @@ def _export(generated: Generated, source: Source, settings: Settings, format: Fo
             digest.update(data)
             stream.write(data)
 
-        runner.export(worker, source, 0, settings, format, emit)
+        exchange.export(source, 0, settings, format, emit)
     how = {"to": format.name, "encoding": settings.encoding, "options": dict(settings.options)}
     return {"file": name, "sha256": digest.hexdigest(), **how}

@@ -11,22 +11,15 @@ from backends.batch import results
 from backends.batch.inputs import Listed
 from backends.batch.ledger import Ledger, Outcome, Summary
 from backends.batch.queue import Queue, Unit
-from backends.runtime.scheduler import Interruptible, work_on
 from backends.runtime.result import Result, failed
+from backends.runtime.runner import Runner
+from backends.runtime.scheduler import Scheduler, Slot
 from backends.runtime.settings import Settings
 from backends.runtime.worker import Stopped
+from backends.solvers.registry import versions
 from reductions import registry
+from reductions.errors import InputError
 from reductions.source import Source
-
-
-class Solving(Interruptible, Protocol):
-    """A `Station`, here or on a cluster."""
-
-    def result_at(self, origin: Source, index: int, settings: Settings) -> Result | None: ...
-
-    @property
-    def versions(self) -> dict[str, str]:
-        """Of the libraries that gave the last result."""
 
 
 class Watcher(Protocol):
@@ -56,13 +49,13 @@ class Batch:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def run(self, stations: Sequence[Solving]) -> Summary:
+    def run(self, scheduler: Scheduler) -> Summary:
         appender = results.Appender(self._output)
         try:
             for record in results.records(self._output, self._watcher.warn) if appender.regular else ():
                 self._ledger.remember(record)
             appender.mend()
-            work_on(stations, lambda station: self._work(station, appender.append), self._stop)
+            scheduler.spread(lambda slot: self._work(slot, appender.append), self._stop)
         finally:
             appender.close()
         return self._ledger.summary
@@ -85,25 +78,26 @@ class Batch:
                 }
                 yield Unit(input, settings, run, verdicts)
 
-    def _work(self, station: Solving, append: Callable[[results.Record], None]) -> None:
+    def _work(self, slot: Slot, append: Callable[[results.Record], None]) -> None:
         unit = None
         while claimed := self._claim(unit):
             unit, index = claimed
             try:
-                result = station.result_at(unit.input.source, index, unit.settings)
-            except Stopped as stop:
+                result, libraries = slot.run(_solve, unit.input.source, index, unit.settings)
+            except (Stopped, InputError) as stop:
                 with self._lock:
                     if unit.threads > 1:
                         unit.give_back(index)
                         self._queue.leave(unit)
                         unit = None
                         continue
-                result = failed(Result(file=unit.input.source.path, index=index), stop)
+                result, libraries = failed(Result(file=unit.input.source.path, index=index), stop), versions()
+                result = None if index and isinstance(stop, InputError) else result
             with self._lock:
                 if result is None:
                     unit.end = min(unit.end, index)
                 elif not self._stopped and index < unit.end:
-                    record = _record(unit, result, station.versions)
+                    record = _record(unit, result, libraries)
                     append(record)
                     if result.status == "error" and result.reason:
                         place = "" if result.cause == "input" else f"{result.file}[{index}]: "
@@ -142,11 +136,15 @@ class Batch:
         self._watcher.advance(self._ledger.summary, 0)
 
 
-def _record(unit: Unit, result: Result, versions: dict[str, str]) -> results.Record:
+def _solve(runner: Runner, source: Source, index: int, settings: Settings) -> tuple[Result | None, dict[str, str]]:
+    return runner.result_at(source, index, settings), versions()
+
+
+def _record(unit: Unit, result: Result, libraries: dict[str, str]) -> results.Record:
     result = replace(result, expected=unit.input.expected or result.expected)
     return result.to_dict() | {
         "wrong": result.wrong,
         "sha256": unit.input.sha256,
         "run": unit.run,
-        "versions": versions,
+        "versions": libraries,
     }

@@ -1,8 +1,18 @@
 """Every export format, by name."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from reductions.lazy import Lazy
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from reductions.catalog import Deferred
+
+if TYPE_CHECKING:
+    from backends.passes.lowered import Lowered
+    from reductions.ir import IR, Assignment
+
+    Functions = tuple[Callable[[IR], Lowered], Callable[[IR], Iterable[str]], Callable[[IR, str], Assignment | None]]
 
 
 @dataclass(frozen=True)
@@ -10,29 +20,57 @@ class Format:
     name: str
     suffix: str
     summary: str
-    prepare: Lazy
+    prepare: Callable[[IR], Lowered]
     """`(ir)`: a `Lowered` that holds only what the format can say."""
-    write: Lazy
+    write: Callable[[IR], Iterable[str]]
     """`(prepared ir)`: yields the text in pieces."""
-    read_answer: Lazy
+    read_answer: Callable[[IR, str], Assignment | None]
     """`(prepared ir, solver output)`: an `Assignment`, or None for unsat."""
     comment: str
     """A template for a comment line."""
 
 
-def _format(name: str, suffix: str, summary: str, comment: str, answers: str | None = None) -> Format:
-    module = f"backends.formats.{name}"
-    reader = Lazy(f"backends.formats.{answers or name}:read_answer")
-    return Format(name, suffix, summary, Lazy(f"{module}:prepare"), Lazy(f"{module}:write"), reader, comment)
+def _dimacs() -> Functions:
+    from backends.formats import competition, dimacs
+
+    return dimacs.prepare, dimacs.write, competition.read_answer
+
+
+def _opb() -> Functions:
+    from backends.formats import competition, opb
+
+    return opb.prepare, opb.write, competition.read_answer
+
+
+def _lp() -> Functions:
+    from backends.formats import lp
+
+    return lp.prepare, lp.write, lp.read_answer
+
+
+def _smt2() -> Functions:
+    from backends.formats import smt2
+
+    return smt2.prepare, smt2.write, smt2.read_answer
+
+
+def _xcsp3() -> Functions:
+    from backends.formats import xcsp3, xcsp3_answer
+
+    return xcsp3.prepare, xcsp3.write, xcsp3_answer.read_answer
+
+
+def _format(name: str, suffix: str, summary: str, comment: str, load: Callable[[], Functions]) -> Format:
+    return Format(name, suffix, summary, Deferred(load, 0), Deferred(load, 1), Deferred(load, 2), comment)
 
 
 FORMATS = {
     format.name: format
     for format in (
-        _format("dimacs", ".cnf", "clauses, for SAT solvers", "c {}", answers="competition"),
-        _format("opb", ".opb", "sums of Booleans, for pseudo-Boolean solvers", "* {}", answers="competition"),
-        _format("lp", ".lp", "an integer program in the CPLEX format, for MILP solvers", "\\ {}"),
-        _format("smt2", ".smt2", "SMT-LIB in QF_UF, QF_IDL or QF_LIA", "; {}"),
-        _format("xcsp3", ".xml", "tables and sums, for constraint solvers", "<!-- {} -->", answers="xcsp3_answer"),
+        _format("dimacs", ".cnf", "clauses, for SAT solvers", "c {}", _dimacs),
+        _format("opb", ".opb", "sums of Booleans, for pseudo-Boolean solvers", "* {}", _opb),
+        _format("lp", ".lp", "an integer program in the CPLEX format, for MILP solvers", "\\ {}", _lp),
+        _format("smt2", ".smt2", "SMT-LIB in QF_UF, QF_IDL or QF_LIA", "; {}", _smt2),
+        _format("xcsp3", ".xml", "tables and sums, for constraint solvers", "<!-- {} -->", _xcsp3),
     )
 }

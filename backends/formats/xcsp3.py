@@ -15,8 +15,8 @@ from backends.passes.differences import differences_to_linear
 from backends.passes.enforcers import enforcers_to_slack
 from backends.passes.lowered import Lowered, lower
 from backends.passes.tidy import without_degenerate_clauses
-from reductions.ir import IR, Builder, Ints, Rows
 from reductions.cnf.encodings.normal_form import network, owners
+from reductions.ir import IR, Builder, Ints, Rows
 
 MAX_MAGNITUDE = 2**30
 MAX_INTEGER_VALUES = 5_000_000

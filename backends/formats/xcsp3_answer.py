@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from backends.formats.xcsp3 import Variables
+from reductions.cnf.readers.xcsp3 import repeated
 from reductions.errors import InputError, Undecided, WrongAnswer, quoted
 from reductions.ir import IR, Assignment
-from reductions.cnf.readers.xcsp3 import repeated
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _STATUS = re.compile(r"^s +(SATISFIABLE|OPTIMUM FOUND|UNSATISFIABLE|UNKNOWN|UNSUPPORTED)\b", re.M)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from backends.passes.lowered import Lowered
-from reductions.ir import IR, Assignment, Builder, Domains, Ints, Rows
 from reductions.cnf.encodings.normal_form import as_formula, chosen_values
+from reductions.ir import IR, Assignment, Builder, Domains, Ints, Rows
 
 MAX_PAIRWISE = 256
 

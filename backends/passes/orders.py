@@ -4,7 +4,6 @@ A total preorder on each triangle of a chordal graph extends to all its nodes: a
 it would have a chord that makes it shorter still.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
@@ -90,7 +89,8 @@ def orders_to_clauses(ir: IR) -> Lowered:
 
     one, other = graph.edges()
     both_ways = chordal.Arcs(ir.integers, np.concatenate([one, other]), np.concatenate([other, one]))
-    at_most = _literals_on(both_ways, out, comparisons)
+    at_most = both_ways.literals(out, comparisons.low, comparisons.high, comparisons.literals)
+    equivalent(out, comparisons.literals, at_most(comparisons.low, comparisons.high))
     out.clauses(np.stack([at_most(one, other), at_most(other, one)], axis=1))
     for corners in graph.triangles():
         side = {(a, b): at_most(corners[a], corners[b]) for a, b in permutations(range(3), 2)}
@@ -103,16 +103,6 @@ def orders_to_clauses(ir: IR) -> Lowered:
         return Assignment(assignment.booleans, np.where(ordered, ir.lower + ranks, assignment.integers))
 
     return Lowered(out.build(), lift)
-
-
-def _literals_on(arcs: chordal.Arcs, out: Builder, given: Comparisons) -> Callable[[Ints, Ints], Ints]:
-    """The literals for `x ≤ y` on the arcs: those of the comparisons, and new Booleans elsewhere."""
-    literals, places = np.zeros(len(arcs), np.int32), arcs.numbers(given.low, given.high)
-    literals[places] = given.literals
-    missing = literals == 0
-    literals[missing] = out.booleans(int(missing.sum()))
-    equivalent(out, given.literals, literals[places])
-    return lambda x, y: literals[arcs.numbers(x, y)]
 
 
 def _groups(size: int, one: Ints, other: Ints) -> Ints:

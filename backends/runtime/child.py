@@ -10,10 +10,20 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
-from backends.workers import wire
 from reductions.errors import TamisError
 
+HEADER = 8
+"""A message on a pipe is its length in this many bytes, then a pickle."""
 _replies: BinaryIO | None = None
+
+
+def packed(message: Any) -> bytes:
+    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return len(data).to_bytes(HEADER) + data
+
+
+def length(header: bytes | bytearray) -> int:
+    return int.from_bytes(header[:HEADER])
 
 
 def notify(note: Any) -> None:
@@ -26,8 +36,8 @@ def serve(requests: int, replies: int, lifeline: int) -> None:
     _die_with_parent(lifeline)
     gc.set_threshold(50_000, 20, 100)  # Encodings make many small objects and few cycles.
     with open(requests, "rb") as incoming, open(replies, "wb") as _replies:
-        while header := incoming.read(wire.HEADER):
-            _answer(incoming.read(wire.length(header)))
+        while header := incoming.read(HEADER):
+            _answer(incoming.read(length(header)))
 
 
 def _answer(request: bytes) -> None:
@@ -46,7 +56,7 @@ def _answer(request: bytes) -> None:
 
 def _send(kind: str, content: Any) -> None:
     if _replies is not None:
-        _replies.write(wire.packed((kind, content)))
+        _replies.write(packed((kind, content)))
         _replies.flush()
 
 

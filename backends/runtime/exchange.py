@@ -1,28 +1,40 @@
-"""An instance on its way to an outside solver, and that solver's answer on its way back. Both run in a worker."""
+"""An instance on its way to an outside solver, and that solver's answer on its way back."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from backends.runtime import pipeline
 from backends.formats.registry import Format
-from backends.passes.lowered import Lowered
+from backends.runtime import pipeline
+from backends.runtime.child import notify
+from backends.runtime.pipeline import BackendTask, Clock
 from backends.runtime.result import Result, failed
 from backends.runtime.settings import Settings
-from backends.task import Clock, Run
-from backends.runtime.child import notify
+from backends.runtime.worker import Worker
 from reductions import registry
 from reductions.contract import Answer, Encoded, Instance
 from reductions.errors import InputError, NoModel, TamisError, UsageError
-from reductions.ir import IR
-from reductions.ir.evaluate import require_satisfied
 from reductions.source import Source
 
+if TYPE_CHECKING:
+    from backends.passes.lowered import Lowered
+    from reductions.ir import IR
 
-def export(origin: Instance | Source, index: int | None, settings: Settings, format: Format) -> None:
-    """Send the text to the caller, piece by piece."""
+
+def export(
+    origin: Instance | Source, index: int | None, settings: Settings, format: Format, write: Callable[[bytes], object]
+) -> None:
+    """Hand an instance's export, which a worker makes, to `write` piece by piece."""
+    with Worker.take() as worker:
+        worker.call(_export, origin, index, settings, format, limits=settings.limits, listen=write)
+
+
+def _export(origin: Instance | Source, index: int | None, settings: Settings, format: Format) -> None:
     _, _, lowered = _prepared(_picked(origin, index, settings), settings, format, Clock(Result().seconds))
     for piece in format.write(lowered.ir):
-        notify(piece)
+        notify(piece.encode())
 
 
 def decode(origin: Instance | Source, index: int | None, settings: Settings, format: Format, output: Source) -> Result:
@@ -60,6 +72,8 @@ def judged(
 def _answer(
     encoded: Encoded[object], lowered: Lowered, format: Format, output: Source, bare_sat: bool
 ) -> Answer[object]:
+    from reductions.ir.evaluate import require_satisfied
+
     try:
         assignment = format.read_answer(lowered.ir, output.text())
     except InputError as error:
@@ -77,7 +91,7 @@ def _prepared(
     instance: Instance, settings: Settings, format: Format, clock: Clock
 ) -> tuple[str, Encoded[object], Lowered]:
     encoding = settings.chosen_encoding(instance, to_ir=True)
-    encoded = Run(settings, "one", clock).encode(instance, encoding)
+    encoded = BackendTask(settings, "one", clock).encode(instance, encoding)
     with clock.timed("encode"):
         return encoding.name, encoded, format.prepare(encoded.ir)
 

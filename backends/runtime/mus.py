@@ -1,30 +1,31 @@
-"""A minimal set of an unsatisfiable instance's parts that conflict."""
+"""A minimal unsatisfiable subset (MUS) of an instance's parts, by QuickXplain (Junker 2004)."""
 
 from collections.abc import Callable, Sequence
 
-from backends.task import Run
-from reductions.catalog import Encoding, Problem
+from backends.runtime.pipeline import BackendTask
+from reductions.catalog import Encoding
 from reductions.contract import Instance
-from reductions.lazy import Lazy
-
-_WITH_SELECTORS = Lazy("backends.passes.selectors:with_selectors")  # Work that needs no IR never loads NumPy.
+from reductions.registry import PROBLEMS
 
 
-def conflict(instance: Instance, problem: Problem, encoding: Encoding, run: Run, *, use_labels: bool) -> list[int]:
+def conflict(instance: Instance, encoding: Encoding, task: BackendTask, *, use_labels: bool) -> list[int]:
     """The places of the parts.
 
     The solver's core is only a first guess, since an encoding may have drawn on other parts than a constraint's label
     names. Each claim is settled by encoding the restricted instance afresh.
     """
+    problem = PROBLEMS[instance.problem]
 
     def conflicts(places: Sequence[int]) -> bool:
-        return run.decide(problem.restrict(instance, sorted(places)), encoding).status == "unsat"
+        return task.decide(problem.restrict(instance, sorted(places)), encoding).status == "unsat"
 
     places = list(range(len(problem.parts(instance))))
     if use_labels and encoding.labelled and encoding.encode is not None:
-        encoded = run.encode(instance, encoding)
-        ir, labels = _WITH_SELECTORS(encoded.ir)
-        session = run.open(ir, incremental=True, prefer=encoded.prefer) if labels else None
+        from backends.passes.selectors import with_selectors  # Work that needs no IR never loads NumPy.
+
+        encoded = task.encode(instance, encoding)
+        ir, labels = with_selectors(encoded.ir)
+        session = task.open(ir, incremental=True, prefer=encoded.prefer) if labels else None
         if session and session.solve(list(labels)) is None:
             guess = sorted(labels[selector] for selector in session.core())
             places = guess if conflicts(guess) else places
@@ -33,7 +34,7 @@ def conflict(instance: Instance, problem: Problem, encoding: Encoding, run: Run,
 
 def minimal(items: Sequence[int], enough: Callable[[Sequence[int]], bool]) -> list[int]:
     """A subset that is enough, from which no item can go. `enough` holds of `items` and of every superset of a set that
-    is enough. This is Junker's QuickXplain; it recurses only as deep as the logarithm of the number of items."""
+    is enough. It recurses only as deep as the logarithm of the number of items."""
 
     def needed(kept: list[int], candidates: list[int], grown: bool) -> list[int]:
         if not candidates or (grown and enough(kept)):

@@ -1,19 +1,26 @@
 """From an instance to a checked result, in this process and with no limit."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from itertools import islice
-from typing import Any
+from __future__ import annotations
 
-from backends.runtime.mus import conflict
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
 from backends.runtime.result import Result, failed, unfinished
 from backends.runtime.settings import Settings
-from backends.task import Clock, Run
-from reductions.catalog import Problem
-from reductions.contract import Answer, Instance
-from reductions.errors import TamisError
+from backends.solvers.registry import BACKENDS, automatic
+from reductions.catalog import Encoding, keywords
+from reductions.contract import Answer, Encoded, Instance, Session, Want
+from reductions.errors import Refusal, TamisError
 from reductions.registry import PROBLEMS
 
+if TYPE_CHECKING:
+    from reductions.ir import IR
+
+M = TypeVar("M")
 _FIELDS = ("valid", "solved_form", "note")
 
 
@@ -25,32 +32,35 @@ def solve(
 ) -> Result:
     """Fill in `result`. `progress` hears what is known so far, for the case that this process is killed."""
     known = described(instance, result or Result())
-    problem, clock = PROBLEMS[instance.problem], Clock(known.seconds)
+    progress(known)
+    clock = Clock(known.seconds)
 
     def so_far() -> Result:
-        return replace(known, backend=run.backend, size=run.size, seconds=clock.seconds)
+        return replace(known, backend=task.backend, size=task.size, seconds=clock.seconds)
 
-    run = Run(settings, settings.want, clock, lambda: progress(so_far()))
+    task = BackendTask(settings, settings.want, clock, lambda: progress(so_far()))
     try:
         encoding = settings.chosen_encoding(instance)
         known = replace(known, encoding=encoding.name)
         progress(so_far())
         with clock.timed("solve"):
-            answer = run.decide(instance, encoding)
+            answer = task.decide(instance, encoding)
             known, model = concluded(known, instance, answer, settings, clock)
     except TamisError as error:
         return failed(so_far(), error)
 
     try:
         if settings.explain and known.status == "unsat":
+            from backends.runtime.mus import conflict
+
             progress(so_far())
             backend = settings.chosen_backend()
             # With no IR so far, something cheaper than a solver found the conflict, and will find it again.
-            use_labels = run.size["constraints"] > 0 and (backend is None or backend.incremental)
+            use_labels = task.size["constraints"] > 0 and (backend is None or backend.incremental)
             with clock.timed("solve"):
-                checker = Run(settings, "verdict", clock)
-                places = conflict(instance, problem, encoding, checker, use_labels=use_labels)
-            known = replace(known, core=_core(problem, instance, places))
+                places = conflict(instance, encoding, BackendTask(settings, "verdict", clock), use_labels=use_labels)
+            parts = PROBLEMS[instance.problem].parts(instance)
+            known = replace(known, core=[{"line": parts[place].line, "text": parts[place].text} for place in places])
         for step in settings.afterwards:
             progress(so_far())
             known = step(instance, model, so_far(), settings)
@@ -92,6 +102,82 @@ def concluded(
     return result, first
 
 
-def _core(problem: Problem, instance: Instance, places: list[int]) -> list[dict[str, Any]]:
-    parts = problem.parts(instance)
-    return [{"line": parts[place].line, "text": parts[place].text} for place in places]
+class Clock:
+    """Seconds by stage. An inner stage's time is not charged to the outer one."""
+
+    def __init__(self, seconds: dict[str, float]) -> None:
+        self._seconds = dict(seconds)
+        self._stages: list[str] = []
+        self._since = 0.0
+
+    @contextmanager
+    def timed(self, stage: str) -> Iterator[None]:
+        self._charge()
+        self._stages.append(stage)
+        try:
+            yield
+        finally:
+            self._charge()
+            self._stages.pop()
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        self._charge()
+        return {stage: round(seconds, 6) for stage, seconds in self._seconds.items()}
+
+    def _charge(self) -> None:
+        now = time.perf_counter()
+        if self._stages:
+            self._seconds[self._stages[-1]] += now - self._since
+        self._since = now
+
+
+class BackendTask:
+    """A procedure's `Task`, which counts time and the size of its IRs. `opened` is called before each IR is loaded."""
+
+    def __init__(self, settings: Settings, want: Want, clock: Clock, opened: Callable[[], None] = lambda: None) -> None:
+        self.want = want
+        self.timed = clock.timed
+        self.size = {"variables": 0, "constraints": 0}
+        self.backend: str | None = None
+        self._settings = settings
+        self._chosen = settings.chosen_backend()
+        self.backend_is_named = self._chosen is not None
+        self._opened = opened
+
+    def decide(self, instance: Instance, encoding: Encoding) -> Answer[object]:
+        if encoding.uses_backend and self._chosen:
+            self.backend = self._chosen.name
+            if self.want in ("count", "all"):
+                self._chosen.require_incremental()
+        if encoding.decide is None:
+            return self.run(self.encode(instance, encoding))
+        return encoding.decide(instance, self, **keywords(encoding.options, self._settings.options))
+
+    def encode(self, instance: Instance, encoding: Encoding) -> Encoded[object]:
+        assert encoding.encode is not None
+        with self.timed("encode"):
+            return encoding.encode(instance, **keywords(encoding.options, self._settings.options))
+
+    def open(self, ir: IR, *, incremental: bool = False, prefer: str | None = None) -> Session:
+        backend = self._chosen or BACKENDS[automatic(ir, prefer)]
+        self.backend = backend.name
+        self.size = {
+            "variables": self.size["variables"] + ir.variables,
+            "constraints": self.size["constraints"] + ir.constraints,
+        }
+        self._opened()
+        with self.timed("solve"):
+            return backend.open(ir, incremental=incremental, threads=self._settings.threads)
+
+    def run(self, encoded: Encoded[M]) -> Answer[M]:
+        many = self.want in ("count", "all")
+        if many and encoded.distinguishing is None:
+            raise Refusal("this encoding's solutions do not match the instance's one to one, so it cannot count them")
+        with self.timed("solve"):
+            session = self.open(encoded.ir, incremental=many, prefer=encoded.prefer)
+            rest = session.solutions(encoded.distinguishing) if many and encoded.distinguishing is not None else None
+            first = session.solve() if rest is None else next(rest, None)
+        if first is None:
+            return Answer("unsat", facts=encoded.facts)
+        return Answer("sat", map(encoded.decode, chain([first], rest or ())), facts=encoded.facts)

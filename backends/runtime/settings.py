@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from backends.runtime.result import Result
-from backends.solvers.registry import ALIASES, AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
 from backends.runtime.worker import Limits
+from backends.solvers.registry import ALIASES, AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
 from reductions import registry
 from reductions.catalog import Encoding, Option
 from reductions.contract import Instance, Want

@@ -1,5 +1,6 @@
-"""The caller's side: start a worker, call into it under limits, kill it."""
+"""A process that can be killed, so that limits hold whatever a solver does. `child` is what runs in it."""
 
+import atexit
 import contextlib
 import os
 import pickle
@@ -11,12 +12,13 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self, TypeVar
 
-from backends.workers import wire
+from backends.runtime.child import HEADER, length, packed
 from reductions.errors import TamisError
 
 StopCause = Literal["timeout", "memory", "crash"]
+T = TypeVar("T")
 POLL_SECONDS = 0.01
 
 # A fresh interpreter, not a fork and not `multiprocessing`: it never runs the caller's script or inherits its threads.
@@ -24,7 +26,7 @@ _BOOT = """
 import sys
 pipes, sys.path[:] = sys.argv[1:4], sys.argv[4:]
 from backends.runtime.child import serve
-import backends.jobs
+import backends.runtime.runner
 serve(*map(int, pipes))
 """
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
@@ -48,11 +50,30 @@ class Limits:
 
 
 class Worker:
-    """A process that starts at the first call, and again after each time that it was killed."""
+    """A process that starts at the first call, and again after each time that it was killed.
+
+    `with Worker.take() as worker` reuses an idle one, and keeps it for the next caller.
+    """
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self.interrupted = False
+
+    @staticmethod
+    def take() -> "Worker":
+        try:
+            return _idle.pop()
+        except IndexError:
+            return Worker()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self.running and not self.interrupted:
+            _idle.append(self)
+        else:
+            self.close()
 
     @property
     def running(self) -> bool:
@@ -60,17 +81,16 @@ class Worker:
 
     def call(
         self,
-        function: Callable[..., Any],
+        function: Callable[..., T],
         *arguments: Any,
         limits: Limits | None = None,
         listen: Callable[[Any], object] = lambda note: None,
-    ) -> Any:
+    ) -> T:
         """What the function returns there. Its `TamisError` is raised here; anything else raises `Stopped`."""
         limits = limits or Limits()
-        request = wire.packed((_folder(), function, arguments))
+        request = packed((_folder(), function, arguments))
         try:
-            if not self.running:
-                self.start()
+            self.start()
             deadline = None if limits.seconds is None else time.monotonic() + limits.seconds
             self._write(request)
             while (reply := self._receive(deadline, limits))[0] == "note":
@@ -82,7 +102,8 @@ class Worker:
             raise
         if reply[0] == "raise":
             raise reply[1]
-        return reply[1]
+        value: T = reply[1]
+        return value
 
     def megabytes(self) -> float:
         """Its resident memory."""
@@ -124,6 +145,8 @@ class Worker:
         self._chatter.close()
 
     def start(self) -> None:
+        if self.running:
+            return
         self.close()
         self._chatter = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process.
         (requests, self._requests), (self._replies, replies), (lifeline, self._lifeline) = (os.pipe() for _ in "123")
@@ -160,7 +183,7 @@ class Worker:
 
     def _receive(self, deadline: float | None, limits: Limits) -> tuple[str, Any]:
         received = self._received
-        while len(received) < wire.HEADER or len(received) < (end := wire.HEADER + wire.length(received)):
+        while len(received) < HEADER or len(received) < (end := HEADER + length(received)):
             wait = 3600.0 if limits.megabytes is None else POLL_SECONDS
             if deadline is not None:
                 wait = min(wait, deadline - time.monotonic())
@@ -173,7 +196,7 @@ class Worker:
                 received += piece
             if limits.megabytes is not None and self.megabytes() > limits.megabytes:
                 raise Stopped("memory", f"the memory limit of {limits.megabytes} MB was reached")
-        reply: tuple[str, Any] = pickle.loads(received[wire.HEADER : end])
+        reply: tuple[str, Any] = pickle.loads(received[HEADER:end])
         del received[:end]
         return reply
 
@@ -185,6 +208,18 @@ class Worker:
         last_words = self._chatter.read().decode(errors="replace").strip().splitlines()[-1:]
         how = f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
         return Stopped("crash", ": ".join([f"the solver's process died ({how})", *last_words]))
+
+
+_idle: list[Worker] = []
+
+
+def _release_idle(release: Callable[[Worker], None]) -> None:
+    while _idle:
+        release(_idle.pop())
+
+
+atexit.register(_release_idle, Worker.close)
+os.register_at_fork(after_in_child=lambda: _release_idle(Worker.disown))
 
 
 def _folder() -> str:

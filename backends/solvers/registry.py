@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from reductions.catalog import Deferred
 from reductions.errors import Refusal
-from reductions.lazy import Lazy
 
 if TYPE_CHECKING:
     from reductions.contract import Session
@@ -21,15 +21,13 @@ PORTFOLIO = "portfolio"
 MAIN_BACKENDS = ("cpsat", "pysat", "z3")
 NOT_BUILT = "not built; install tamis again where there is a C++17 compiler"
 
-_ORDER, _SUITS_ORDER = Lazy("backends.solvers.order.adapter:Order"), Lazy("backends.solvers.order.adapter:suits")
-
 
 @dataclass(frozen=True)
 class Backend:
     name: str
     summary: str
     distribution: str
-    adapter: Lazy
+    adapter: Callable[..., Session]
     arguments: Mapping[str, str] = field(default_factory=dict)
     incremental: bool = True
     """Whether it takes assumptions, and clauses after a first answer."""
@@ -45,8 +43,7 @@ class Backend:
     def open(self, ir: IR, *, incremental: bool = False, threads: int = 1) -> Session:
         if incremental:
             self.require_incremental()
-        session: Session = self.adapter(ir, incremental=incremental, threads=threads, **self.arguments)
-        return session
+        return self.adapter(ir, incremental=incremental, threads=threads, **self.arguments)
 
     def require_incremental(self) -> None:
         if not self.incremental:
@@ -58,8 +55,32 @@ def _exists(module: str) -> bool:
     return find_spec(module) is not None
 
 
+def _cpsat() -> Callable[..., Session]:
+    from backends.solvers.cpsat import CpSat
+
+    return CpSat
+
+
+def _z3() -> Callable[..., Session]:
+    from backends.solvers.z3 import Z3
+
+    return Z3
+
+
+def _order() -> Callable[..., Session]:
+    from backends.solvers.order.adapter import Order
+
+    return Order
+
+
+def _pysat_adapter() -> Callable[..., Session]:
+    from backends.solvers.pysat import PySat
+
+    return PySat
+
+
 def _pysat(solver: str, summary: str, *, name: str | None = None, incremental: bool = True) -> Backend:
-    adapter = Lazy("backends.solvers.pysat:PySat")
+    adapter = Deferred(_pysat_adapter)
     proves = solver.startswith(("cadical", "glucose", "lingeling"))
     return Backend(name or f"pysat:{solver}", summary, "python-sat", adapter, {"name": solver}, incremental, proves)
 
@@ -67,9 +88,15 @@ def _pysat(solver: str, summary: str, *, name: str | None = None, incremental: b
 BACKENDS = {
     backend.name: backend
     for backend in (
-        Backend("cpsat", "OR-Tools CP-SAT", "ortools", Lazy("backends.solvers.cpsat:CpSat")),
-        Backend("z3", "Z3", "z3-solver", Lazy("backends.solvers.z3:Z3")),
-        Backend("order", "tamis's own solver for comparisons", "tamis", _ORDER, compiled="backends.solvers.order._native"),
+        Backend("cpsat", "OR-Tools CP-SAT", "ortools", Deferred(_cpsat)),
+        Backend("z3", "Z3", "z3-solver", Deferred(_z3)),
+        Backend(
+            "order",
+            "tamis's own solver for comparisons",
+            "tamis",
+            Deferred(_order),
+            compiled="backends.solvers.order._native",
+        ),
         _pysat("cadical195", "PySAT with CaDiCaL 1.9.5", name="pysat"),
         _pysat("cadical103", "CaDiCaL 1.0.3"),
         _pysat("cadical153", "CaDiCaL 1.5.3"),
@@ -116,8 +143,11 @@ def versions() -> dict[str, str]:
 
 def automatic(ir: IR, prefer: str | None = None) -> str:
     """The backend that takes the IR's constraints most directly. Among the libraries, the encoding's wish counts."""
-    if len(ir.differences) and BACKENDS["order"].installed and _SUITS_ORDER(ir):
-        return "order"
+    if len(ir.differences) and BACKENDS["order"].installed:
+        from backends.solvers.order.adapter import suits
+
+        if suits(ir):
+            return "order"
     if prefer:
         return prefer
     if len(ir.linears) and ir.integers:

@@ -1,21 +1,22 @@
 """What this package offers."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
-from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import Lazy, within
+from reductions.catalog import (
+    Catalog,
+    Deferred,
+    Encoding,
+    Family,
+    Make,
+    Operations,
+    Option,
+    Problem,
+    Procedure,
+    Read,
+    Reader,
+)
 from reductions.common.presolving import PRESOLVE
-
-_at = within("reductions.cnf")
-
-
-class _DecidingWith(Lazy):
-    """`solving.decide`, on the encoding that `target` names."""
-
-    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
-        return _at("encodings.solving:decide")(Lazy(self.target), *arguments, **keywords)
-
 
 _CONSISTENCY = Option(
     "consistency", int, None, "add clauses so that unit propagation keeps arc (2), path (3) or N-consistency", least=2
@@ -27,76 +28,106 @@ _PHNF_OPTIONS = (
     Option("score", bool, True, "fill a packet with the clauses that add the fewest models", compared=(False,)),
     replace(_CONSISTENCY, compared=(2, 3)),
 )
-_TOO_LONG = _at("encodings.classic:too_long_to_tabulate")
 
 
-def _encoding(
-    name: str,
-    summary: str,
-    target: str,
-    options: tuple[Option, ...] = (_CONSISTENCY,),
-    *,
-    objection: Lazy | None = None,
-    labelled: bool = False,
-) -> Encoding:
-    encode = _at(target)
-    return Encoding(name, summary, encode, _DecidingWith(encode.target), options, objection, labelled=labelled)
+def _cnf_operations() -> Operations:
+    from reductions.cnf import check
+    from reductions.cnf import formula as cnf
+    from reductions.cnf.readers import dimacs
+
+    return check.check_cnf, check.show_cnf, cnf.parts, cnf.restrict, dimacs.write, cnf.disguise, cnf.simplify
 
 
-_CNF = Problem(
-    "cnf",
-    "propositional formulas in conjunctive normal form",
-    (
-        Encoding(
-            "direct", "the clauses as they are", _at("encodings.direct:encode"), _at("encodings.direct:decide"), (_CONSISTENCY, _PRESOLVE)
-        ),
-        _encoding("phnf", "a binary CSP of local models, in pigeon-hole normal form", "encodings.classic:phnf", _PHNF_OPTIONS),
-        _encoding("dual", "a variable for each clause, over its assignments", "encodings.classic:dual", objection=_TOO_LONG),
-        _encoding("hidden", "dual, linked through the formula's variables", "encodings.classic:hidden", objection=_TOO_LONG),
-        _encoding("literal", "a variable for each clause, over its literals", "encodings.classic:literal"),
-        _encoding("extended-literal", "literal, linked through the formula's variables", "encodings.classic:extended_literal"),
-        _encoding("non-binary", "a forbidden tuple for each clause", "encodings.classic:non_binary", labelled=True),
-    ),
-    check=_at("check:check_cnf"),
-    show=_at("check:show_cnf"),
-    parts=_at("formula:parts"),
-    restrict=_at("formula:restrict"),
-    write=_at("readers.dimacs:write"),
-    disguise=_at("formula:disguise"),
-    simplify=_at("formula:simplify"),
-)
+def _csp_operations() -> Operations:
+    from reductions.cnf import check, csp
+    from reductions.cnf.readers import xcsp3
 
-_CSP = Problem(
-    "csp",
-    "finite-domain constraints in extension",
-    (_encoding("phnf", "a clause for each domain and for each forbidden tuple", "encodings.tables:encode", labelled=True),),
-    check=_at("check:check_csp"),
-    show=_at("check:show_csp"),
-    parts=_at("csp:parts"),
-    restrict=_at("csp:restrict"),
-    write=_at("readers.xcsp3:write"),
-    disguise=_at("csp:disguise"),
-    simplify=_at("csp:simplify"),
-)
+    return check.check_csp, check.show_csp, csp.parts, csp.restrict, xcsp3.write, csp.disguise, csp.simplify
+
+
+def _direct() -> Procedure:
+    from reductions.cnf.encodings.direct import decide, encode
+
+    return Procedure(decide, encode)
+
+
+def _tables() -> Procedure:
+    from reductions.cnf.encodings import solving, tables
+
+    return Procedure(partial(solving.decide, tables.encode), tables.encode)
+
+
+def _as_csp(name: str) -> Procedure:
+    from reductions.cnf.encodings.classic import PROCEDURES
+
+    return PROCEDURES[name]
+
+
+def _classic(name: str, summary: str, *options: Option, labelled: bool = False) -> Encoding:
+    return Encoding.deferred(name, summary, partial(_as_csp, name), *options or [_CONSISTENCY], labelled=labelled)
+
+
+def _read_dimacs() -> Read:
+    from reductions.cnf.readers.dimacs import read
+
+    return read
+
+
+def _read_xcsp3() -> Read:
+    from reductions.cnf.readers.xcsp3 import read
+
+    return read
+
+
+def _random_ksat() -> Make:
+    from reductions.cnf.families import random_ksat
+
+    return random_ksat
+
+
+def _pigeonhole() -> Make:
+    from reductions.cnf.families import pigeonhole
+
+    return pigeonhole
+
 
 CATALOG = Catalog(
-    problems=(_CNF, _CSP),
+    problems=(
+        Problem.deferred(
+            "cnf",
+            "propositional formulas in conjunctive normal form",
+            _cnf_operations,
+            Encoding.deferred("direct", "the clauses as they are", _direct, _CONSISTENCY, _PRESOLVE),
+            _classic("phnf", "a binary CSP of local models, in pigeon-hole normal form", *_PHNF_OPTIONS),
+            _classic("dual", "a variable for each clause, over its assignments"),
+            _classic("hidden", "dual, linked through the formula's variables"),
+            _classic("literal", "a variable for each clause, over its literals"),
+            _classic("extended-literal", "literal, linked through the formula's variables"),
+            _classic("non-binary", "a forbidden tuple for each clause", labelled=True),
+        ),
+        Problem.deferred(
+            "csp",
+            "finite-domain constraints in extension",
+            _csp_operations,
+            Encoding.deferred("phnf", "a clause for each domain and for each forbidden tuple", _tables, _CONSISTENCY),
+        ),
+    ),
     readers=(
         Reader(
             "dimacs",
             (".cnf", ".dimacs"),
             "DIMACS CNF",
-            _at("readers.dimacs:read"),
+            Deferred(_read_dimacs),
             (Option("ignore_header", bool, False, "read a DIMACS file whose counts differ from its header"),),
             single=True,
         ),
-        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", _at("readers.xcsp3:read"), single=True),
+        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", Deferred(_read_xcsp3), single=True),
     ),
     families=(
         Family(
             "cnf-random",
             "uniform random k-SAT",
-            _at("families:random_ksat"),
+            Deferred(_random_ksat),
             (
                 Option("variables", int, 8, "how many variables", least=1, most=50_000_000),
                 Option("k", int, 3, "literals in each clause", least=1, most=1000),
@@ -107,7 +138,7 @@ CATALOG = Catalog(
         Family(
             "cnf-pigeon",
             "the pigeon-hole formula",
-            _at("families:pigeonhole"),
+            Deferred(_pigeonhole),
             (
                 Option("holes", int, 3, "how many holes", least=0),
                 Option("pigeons", int, None, "how many pigeons (default: one more than the holes)", least=0),

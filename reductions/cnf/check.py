@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
+from reductions.cnf.csp import ANY, Csp, Value
+from reductions.cnf.formula import Cnf
 from reductions.errors import WrongAnswer
 from reductions.ir import Ints
-from reductions.cnf.formula import Cnf
-from reductions.cnf.csp import ANY, Csp, Value
 
 
 def check_cnf(formula: Cnf, model: Ints) -> None:

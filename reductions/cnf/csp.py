@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from reductions.common.seeded import Seeded
 from reductions.contract import Instance, Part
 from reductions.ir import Ints
-from reductions.common.seeded import Seeded
 
 Value = int | str
 ANY = -1

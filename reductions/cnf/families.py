@@ -2,12 +2,12 @@
 
 from itertools import combinations
 
-from reductions.contract import Written
-from reductions.errors import UsageError
-from reductions.ir import Rows
 from reductions.cnf.formula import THRESHOLDS, Cnf
 from reductions.cnf.readers.dimacs import write
 from reductions.common.seeded import Seeded
+from reductions.contract import Written
+from reductions.errors import UsageError
+from reductions.ir import Rows
 
 MAX_LITERALS = 40_000_000
 """What still fits in a file that tamis reads."""

@@ -7,11 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from reductions.common.seeded import Seeded
 from reductions.contract import Instance, Part
 from reductions.errors import InputError
 from reductions.ir import Flags, Ints, Rows
 from reductions.ir.rows import bounds_of
-from reductions.common.seeded import Seeded
 
 MAX_VARIABLES = 50_000_000
 THRESHOLDS = {2: 1.0, 3: 4.26, 4: 9.93, 5: 21.12, 6: 43.37, 7: 87.79}

@@ -1,20 +1,21 @@
 """Chordal completions of graphs. On one, what holds on every triangle often holds everywhere."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from reductions.ir.rows import Ints, Rows
+from reductions.ir import Builder, Ints, Rows
 
 
 class Arcs:
     """Different ordered pairs of nodes, numbered by their tail and then by their head."""
 
-    def __init__(self, size: int, tails: Ints, heads: Ints) -> None:
-        self._size = np.int64(max(size, 1))
-        self._keys = np.sort(tails * self._size + heads)
+    def __init__(self, size: int, tails: Ints, heads: Ints, *, directed: bool = True) -> None:
+        """Unless they are `directed`, a pair is the same either way round, and its lower node is the tail."""
+        self._size, self._directed = np.int64(max(size, 1)), directed
+        self._keys = np.sort(self._key(tails, heads))
 
     def __len__(self) -> int:
         return len(self._keys)
@@ -23,7 +24,19 @@ class Arcs:
         return np.divmod(self._keys, self._size)
 
     def numbers(self, tails: Ints, heads: Ints) -> Ints:
-        return np.searchsorted(self._keys, tails * self._size + heads)
+        return np.searchsorted(self._keys, self._key(tails, heads))
+
+    def literals(self, ir: Builder, tails: Ints, heads: Ints, given: Ints) -> Callable[[Ints, Ints], Ints]:
+        """A lookup of each arc's literal: the given one, or else a new Boolean."""
+        table = np.zeros(len(self), np.int32)
+        table[self.numbers(tails, heads)] = given
+        table[table == 0] = ir.booleans(int((table == 0).sum()))
+        return lambda one, other: table[self.numbers(one, other)]
+
+    def _key(self, tails: Ints, heads: Ints) -> Ints:
+        if not self._directed:
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        return tails * self._size + heads
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +52,8 @@ class Completion:
     def edges(self) -> tuple[Ints, Ints]:
         return np.repeat(self.order, self.later.lengths), self.later.values
 
-    def rising(self) -> Arcs:
-        """Each edge, from its lower node to its higher one."""
-        one, other = self.edges()
-        return Arcs(len(self.order), np.minimum(one, other), np.maximum(one, other))
+    def undirected(self) -> Arcs:
+        return Arcs(len(self.order), *self.edges(), directed=False)
 
     def triangles(self) -> Iterator[tuple[Ints, Ints, Ints]]:
         """Every triangle once, in blocks of three arrays of corners."""

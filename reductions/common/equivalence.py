@@ -15,16 +15,8 @@ def transitivity(
     graph = chordal.complete(size, zip(one.tolist(), other.tolist(), strict=True), max_triangles)
     if graph is None:
         return None
-    edges = graph.rising()
-
-    def edge(left: Ints, right: Ints) -> Ints:
-        return edges.numbers(np.minimum(left, right), np.maximum(left, right))
-
-    literals = np.zeros(len(edges), np.int32)
-    literals[edge(one, other)] = same
-    literals[literals == 0] = ir.booleans(len(edges) - len(same))
-    sides = (np.stack([edge(a, b), edge(b, c), edge(a, c)], axis=1) for a, b, c in graph.triangles())
-    return (two_imply_the_third(literals[block]) for block in sides)
+    side = graph.undirected().literals(ir, one, other, same)
+    return (two_imply_the_third(np.stack([side(a, b), side(b, c), side(a, c)], 1)) for a, b, c in graph.triangles())
 
 
 def two_imply_the_third(triangles: Ints) -> Ints:

@@ -1,7 +1,20 @@
 """What this package offers."""
 
-from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import within
+from functools import partial
+
+from reductions.catalog import (
+    Catalog,
+    Deferred,
+    Encoding,
+    Family,
+    Make,
+    Operations,
+    Option,
+    Problem,
+    Procedure,
+    Read,
+    Reader,
+)
 from reductions.common.presolving import PRESOLVE
 
 CALCULUS = Option(
@@ -10,16 +23,8 @@ CALCULUS = Option(
 _LAZY_RULES = Option("lazy_rules", bool, True, "regions: add a rule only once a solution breaks it", compared=(False,))
 _GRAPH = Option("graph", str, "chordal", "lattice, support: the graph to encode", choices=("chordal", "complete"))
 
-_at = within("reductions.qualitative")
 
-
-def _encoding(name: str, summary: str, module: str, *options: Option, variant: str = "") -> Encoding:
-    encode, decide = _at(f"{module}:encode{variant}"), _at(f"{module}:decide{variant}")
-    objection, endpoints = _at(f"{module}:objection"), module == "endpoints"
-    return Encoding(name, summary, encode, decide, options, objection, labelled=endpoints, compares=endpoints)
-
-
-def _family(name: str, summary: str, make: str, nodes: int, degree: float) -> Family:
+def _family(name: str, summary: str, make: Make, nodes: int, degree: float) -> Family:
     parameters = (
         CALCULUS,
         Option("nodes", int, nodes, "how many nodes", least=1, most=1_000_000),
@@ -28,45 +33,115 @@ def _family(name: str, summary: str, make: str, nodes: int, degree: float) -> Fa
             "density", float, None, "each relation's chance to be in a label (default: 0.3; 0.2 in H)", least=0, most=1
         ),
     )
-    return Family(name, summary, _at(f"families:{make}"), parameters)
+    return Family(name, summary, make, parameters)
+
+
+def _operations() -> Operations:
+    from reductions.qualitative import check, model
+    from reductions.qualitative.readers import csp
+
+    return check.check, check.show, model.parts, model.restrict, csp.write, model.disguise, model.simplify
+
+
+def _endpoints() -> Procedure:
+    from reductions.qualitative.encodings.endpoints import decide, encode, objection
+
+    return Procedure(decide, encode, objection)
+
+
+def _regions() -> Procedure:
+    from reductions.qualitative.encodings.regions import decide, encode, objection
+
+    return Procedure(decide, encode, objection)
+
+
+def _support() -> Procedure:
+    from reductions.qualitative.encodings.support import decide, encode, objection
+
+    return Procedure(decide, encode, objection)
+
+
+def _lattice(reduced: bool = False) -> Procedure:
+    from reductions.qualitative.encodings.lattice_encoding import decide, encode, objection
+
+    return Procedure(partial(decide, reduced=reduced), partial(encode, reduced=reduced), objection)
+
+
+def _read_csp() -> Read:
+    from reductions.qualitative.readers.csp import read
+
+    return read
+
+
+def _read_qualreas() -> Read:
+    from reductions.qualitative.readers.qualreas import read
+
+    return read
+
+
+def _read_sparq() -> Read:
+    from reductions.qualitative.readers.sparq import read
+
+    return read
+
+
+def _read_timeml() -> Read:
+    from reductions.qualitative.readers.timeml import read
+
+    return read
+
+
+def _model_a() -> Make:
+    from reductions.qualitative.families import model_a
+
+    return model_a
+
+
+def _model_h() -> Make:
+    from reductions.qualitative.families import model_h
+
+    return model_h
+
+
+def _planted() -> Make:
+    from reductions.qualitative.families import planted
+
+    return planted
 
 
 CATALOG = Catalog(
     problems=(
-        Problem(
+        Problem.deferred(
             "qualitative",
             "networks of qualitative constraints on time and space",
-            (
-                _encoding("endpoints", "prime clauses over the order of coordinates", "endpoints", PRESOLVE),
-                _encoding("regions", "Horn rules over parthood, overlap and contact", "regions", PRESOLVE, _LAZY_RULES),
-                _encoding("support", "the composition table as clauses", "support", _GRAPH),
-                _encoding("lattice", "Condotta and Le Berre's Sat_I", "lattice_encoding", _GRAPH),
-                _encoding(
-                    "lattice-reduced",
-                    "their Sat'_I, with fewer clauses",
-                    "lattice_encoding",
-                    _GRAPH,
-                    variant="_reduced",
-                ),
+            _operations,
+            Encoding.deferred(
+                "endpoints", "prime clauses over the order of coordinates", _endpoints, PRESOLVE, compares=True
             ),
-            check=_at("check:check"),
-            show=_at("check:show"),
-            parts=_at("model:parts"),
-            restrict=_at("model:restrict"),
-            write=_at("readers.csp:write"),
-            disguise=_at("model:disguise"),
-            simplify=_at("model:simplify"),
+            Encoding.deferred(
+                "regions",
+                "Horn rules over parthood, overlap and contact",
+                _regions,
+                PRESOLVE,
+                _LAZY_RULES,
+                labelled=False,
+            ),
+            Encoding.deferred("support", "the composition table as clauses", _support, _GRAPH, labelled=False),
+            Encoding.deferred("lattice", "Condotta and Le Berre's Sat_I", _lattice, _GRAPH, labelled=False),
+            Encoding.deferred(
+                "lattice-reduced", "their Sat'_I, with fewer clauses", partial(_lattice, True), _GRAPH, labelled=False
+            ),
         ),
     ),
     readers=(
-        Reader("csp", (".csp",), "GQR networks", _at("readers.csp:read"), (CALCULUS,)),
-        Reader("qualreas", (".json",), "a qualreas network", _at("readers.qualreas:read"), (CALCULUS,), single=True),
-        Reader("sparq", (".sparq",), "SparQ networks", _at("readers.sparq:read"), (CALCULUS,)),
-        Reader("timeml", (".tml",), "the TLINKs of a TimeML document", _at("readers.timeml:read"), single=True),
+        Reader("csp", (".csp",), "GQR networks", Deferred(_read_csp), (CALCULUS,)),
+        Reader("qualreas", (".json",), "a qualreas network", Deferred(_read_qualreas), (CALCULUS,), single=True),
+        Reader("sparq", (".sparq",), "SparQ networks", Deferred(_read_sparq), (CALCULUS,)),
+        Reader("timeml", (".tml",), "the TLINKs of a TimeML document", Deferred(_read_timeml), single=True),
     ),
     families=(
-        _family("network-a", "Nebel's model A: random labels on random pairs", "model_a", 5, 3.0),
-        _family("network-h", "Nebel's model H: model A with hard labels only", "model_h", 6, 5.0),
-        _family("network-planted", "a random network around a hidden solution", "planted", 6, 3.0),
+        _family("network-a", "Nebel's model A: random labels on random pairs", Deferred(_model_a), 5, 3.0),
+        _family("network-h", "Nebel's model H: model A with hard labels only", Deferred(_model_h), 6, 5.0),
+        _family("network-planted", "a random network around a hidden solution", Deferred(_planted), 6, 3.0),
     ),
 )

@@ -8,8 +8,8 @@ import numpy as np
 
 from reductions.errors import WrongAnswer
 from reductions.qualitative.calculi.geometry import Geometric
-from reductions.qualitative.model import Network
 from reductions.qualitative.calculi.topology import Topological
+from reductions.qualitative.model import Network
 
 MAX_SHOWN_WHOLE = 50
 """Past this many nodes, a scenario is shown for the constrained pairs only."""

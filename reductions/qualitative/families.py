@@ -5,16 +5,16 @@ from dataclasses import replace
 from math import comb, isqrt
 from typing import Any
 
+from reductions.common.seeded import Seeded
 from reductions.contract import Written
 from reductions.errors import UsageError
 from reductions.qualitative import calculi
-from reductions.qualitative.readers import csp
 from reductions.qualitative.calculi.calculus import Calculus
-from reductions.qualitative.check import relations_in
 from reductions.qualitative.calculi.geometry import Geometric
-from reductions.qualitative.model import Constraint, Network, numbered
 from reductions.qualitative.calculi.topology import Topological
-from reductions.common.seeded import Seeded
+from reductions.qualitative.check import relations_in
+from reductions.qualitative.model import Constraint, Network, numbered
+from reductions.qualitative.readers import csp
 
 MAX_CONSTRAINTS = 20_000_000
 MAX_DRAWS = 10_000

@@ -6,11 +6,11 @@ from functools import cache
 from typing import ClassVar, NamedTuple
 
 from reductions.common.bits import members
+from reductions.common.seeded import Seeded
 from reductions.contract import Instance, Part
 from reductions.qualitative import calculi
 from reductions.qualitative.calculi.calculus import Calculus
 from reductions.qualitative.readers.labels import Labels
-from reductions.common.seeded import Seeded
 
 MAX_NODES = 1_000_000
 Pairs = dict[tuple[int, int], int]

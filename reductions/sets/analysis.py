@@ -1,7 +1,7 @@
 """What can be read off a formula's connectives: polarities, facts and independent parts."""
 
-from reductions.sets.language.model import COMPARISONS, RELATIONS, UNKNOWNS, Formula, extracted
 from reductions.common.union_find import Partition
+from reductions.sets.language.model import COMPARISONS, RELATIONS, UNKNOWNS, Formula, extracted
 
 POSITIVE, NEGATIVE, BOTH = 1, 2, 3
 """A positive proposition needs enforcing only when it is taken as true, a negative one only when taken as false."""

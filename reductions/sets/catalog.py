@@ -1,48 +1,85 @@
 """What this package offers."""
 
-from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import within
+from reductions.catalog import (
+    Catalog,
+    Deferred,
+    Encoding,
+    Family,
+    Make,
+    Operations,
+    Option,
+    Problem,
+    Procedure,
+    Read,
+    Reader,
+)
 
-_at = within("reductions.sets")
+
+def _operations() -> Operations:
+    from reductions.sets import check, show
+    from reductions.sets.language import model, variation, writer
+
+    return check.check, show.show, writer.parts, model.restrict, writer.write, variation.disguise, variation.simplify
+
+
+def _venn() -> Procedure:
+    from reductions.sets.venn.encoding import decide, encode
+
+    return Procedure(decide, encode)
+
+
+def _ilp() -> Procedure:
+    from reductions.sets.ilp.encoding import decide, encode, objection
+
+    return Procedure(decide, encode, objection)
+
+
+def _read_sets() -> Read:
+    from reductions.sets.language.reader import read
+
+    return read
+
+
+def _random() -> Make:
+    from reductions.sets.families import random
+
+    return random
+
+
+def _pigeon() -> Make:
+    from reductions.sets.families import pigeon
+
+    return pigeon
+
+
+def _chain() -> Make:
+    from reductions.sets.families import chain
+
+    return chain
 
 
 CATALOG = Catalog(
     problems=(
-        Problem(
+        Problem.deferred(
             "sets",
             "hereditarily finite sets with atoms and cardinalities",
-            (
-                Encoding(
-                    "regions",
-                    "membership bits for named elements, and counts by region for the others",
-                    _at("venn.encoding:encode"),
-                    _at("venn.encoding:decide"),
-                    labelled=False,
-                    compares=True,
-                ),
-                Encoding(
-                    "ilp",
-                    "the integer system of Hibti, Legeard and Lombardi",
-                    _at("ilp.encoding:encode"),
-                    _at("ilp.encoding:decide"),
-                    objection=_at("ilp.encoding:objection"),
-                ),
+            _operations,
+            Encoding.deferred(
+                "regions",
+                "membership bits for named elements, and counts by region for the others",
+                _venn,
+                labelled=False,
+                compares=True,
             ),
-            check=_at("check:check"),
-            show=_at("show:show"),
-            parts=_at("language.writer:parts"),
-            restrict=_at("language.model:restrict"),
-            write=_at("language.writer:write"),
-            disguise=_at("language.variation:disguise"),
-            simplify=_at("language.variation:simplify"),
+            Encoding.deferred("ilp", "the integer system of Hibti, Legeard and Lombardi", _ilp),
         ),
     ),
-    readers=(Reader("sets", (".sets",), "set formulas", _at("language.reader:read")),),
+    readers=(Reader("sets", (".sets",), "set formulas", Deferred(_read_sets)),),
     families=(
         Family(
             "sets-random",
             "random relations between set terms",
-            _at("families:random"),
+            Deferred(_random),
             (
                 Option("variables", int, 3, "how many variables", least=1, most=10**6),
                 Option("atoms", int, 2, "how many atoms", least=0, most=10**6),
@@ -61,7 +98,7 @@ CATALOG = Catalog(
         Family(
             "sets-pigeon",
             "more different subsets than a set has",
-            _at("families:pigeon"),
+            Deferred(_pigeon),
             (
                 Option("size", int, 3, "how many elements the set lists", least=1, most=1000),
                 Option("subsets", int, None, "how many subsets; one too many by default", least=1, most=1001),
@@ -70,7 +107,7 @@ CATALOG = Catalog(
         Family(
             "sets-chain",
             "a chain of memberships",
-            _at("families:chain"),
+            Deferred(_chain),
             (
                 Option("length", int, 6, "how many variables", least=2, most=10**6),
                 Option("closed", bool, False, "close the chain into a cycle"),

@@ -2,9 +2,9 @@
 
 from itertools import combinations, pairwise
 
+from reductions.common.seeded import Seeded
 from reductions.contract import Verdict, Written
 from reductions.errors import UsageError
-from reductions.common.seeded import Seeded
 
 
 def pigeon(seeded: Seeded, *, size: int, subsets: int | None) -> Written:

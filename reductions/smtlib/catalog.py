@@ -1,63 +1,92 @@
 """What this package offers."""
 
-from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import within
-
-_at = within("reductions.smtlib")
-
-
-def _problem(name: str, summary: str, *encodings: Encoding) -> Problem:
-    return Problem(
-        name,
-        summary,
-        encodings,
-        check=_at("check:check"),
-        show=_at("show:show"),
-        parts=_at("model:parts"),
-        restrict=_at("model:restrict"),
-        write=_at("writer:write"),
-        disguise=_at("variation:disguise"),
-        simplify=_at("variation:simplify"),
-    )
-
+from reductions.catalog import (
+    Catalog,
+    Deferred,
+    Encoding,
+    Family,
+    Make,
+    Operations,
+    Option,
+    Problem,
+    Procedure,
+    Read,
+    Reader,
+)
 
 _ATOMS = Option("atoms", int, 6, "how many atomic formulas", least=1, most=200)
 
+
+def _operations() -> Operations:
+    from reductions.smtlib import check, model, show, variation, writer
+
+    return check.check, show.show, model.parts, model.restrict, writer.write, variation.disguise, variation.simplify
+
+
+def _rewrite() -> Procedure:
+    from reductions.smtlib.translate.procedure import rewrite
+
+    return Procedure(rewrite)
+
+
+def _equalities() -> Procedure:
+    from reductions.smtlib.translate.procedure import encode, equalities
+
+    return Procedure(equalities, encode)
+
+
+def _venn() -> Procedure:
+    from reductions.smtlib.translate.to_sets import decide, encode
+
+    return Procedure(decide, encode)
+
+
+def _read_script() -> Read:
+    from reductions.smtlib.parser.script import read
+
+    return read
+
+
+def _datatypes() -> Make:
+    from reductions.smtlib.families import datatypes
+
+    return datatypes
+
+
+def _finite_sets() -> Make:
+    from reductions.smtlib.families import finite_sets
+
+    return finite_sets
+
+
 CATALOG = Catalog(
     problems=(
-        _problem(
+        Problem.deferred(
             "datatypes",
             "SMT-LIB formulas over datatypes and codatatypes, with quantifiers",
-            Encoding("rewrite", "as for trees", decide=_at("translate.procedure:rewrite"), uses_backend=False),
-            Encoding(
-                "equalities",
-                "as for trees",
-                _at("translate.procedure:encode"),
-                _at("translate.procedure:equalities"),
-                labelled=False,
-                compares=True,
-            ),
+            _operations,
+            Encoding.deferred("rewrite", "as for trees", _rewrite, uses_backend=False),
+            Encoding.deferred("equalities", "as for trees", _equalities, labelled=False, compares=True),
         ),
-        _problem(
+        Problem.deferred(
             "finite-sets",
             "SMT-LIB formulas over cvc5's finite sets",
-            Encoding(
-                "regions", "as for sets", _at("translate.to_sets:encode"), _at("translate.to_sets:decide"), labelled=False, compares=True
-            ),
+            _operations,
+            Encoding.deferred("regions", "as for sets", _venn, labelled=False, compares=True),
         ),
     ),
-    readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", _at("parser.script:read")),),
+    readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", Deferred(_read_script)),),
     families=(
         Family(
             "smt2-datatypes",
             "SMT-LIB formulas over a random closed signature",
-            _at("families:datatypes"),
+            Deferred(_datatypes),
             (
                 Option("alternations", int, 0, "quantifier alternations; 0 gives no quantifier", least=0, most=50),
                 _ATOMS,
                 Option("codata", bool, False, "make the recursive sorts codatatypes"),
             ),
         ),
-        Family("smt2-sets", "SMT-LIB formulas over sets with sizes", _at("families:finite_sets"), (_ATOMS,)),
+        Family("smt2-sets", "SMT-LIB formulas over sets with sizes", Deferred(_finite_sets), (_ATOMS,)),
     ),
 )

@@ -1,7 +1,7 @@
 """Random scripts over datatypes and over finite sets."""
 
-from reductions.contract import Written
 from reductions.common.seeded import Seeded
+from reductions.contract import Written
 
 Constructors = dict[str, list[tuple[str, str]]]
 

@@ -1,46 +1,81 @@
 """What this package offers."""
 
-from reductions.catalog import Catalog, Encoding, Family, Option, Problem, Reader
-from reductions.lazy import within
+from reductions.catalog import (
+    Catalog,
+    Deferred,
+    Encoding,
+    Family,
+    Make,
+    Operations,
+    Option,
+    Problem,
+    Procedure,
+    Read,
+    Reader,
+)
 
-_at = within("reductions.trees")
+
+def _operations() -> Operations:
+    from reductions.trees.check.witness import check
+    from reductions.trees.language import query, variation, writer
+
+    return check, query.show, query.parts, query.restrict, writer.write, variation.disguise, variation.simplify
+
+
+def _rewrite() -> Procedure:
+    from reductions.trees.rewrite import decide
+
+    return Procedure(decide)
+
+
+def _equalities() -> Procedure:
+    from reductions.trees.equalities.encoding import decide, encode
+
+    return Procedure(decide, encode)
+
+
+def _read_trees() -> Read:
+    from reductions.trees.language.reader import read
+
+    return read
+
+
+def _random_query() -> Make:
+    from reductions.trees.families import random_query
+
+    return random_query
+
+
+def _game() -> Make:
+    from reductions.trees.families import game
+
+    return game
+
+
+def _huge() -> Make:
+    from reductions.trees.families import huge
+
+    return huge
 
 
 CATALOG = Catalog(
     problems=(
-        Problem(
+        Problem.deferred(
             "trees",
             "first-order formulas over finite or infinite trees",
-            (
-                Encoding(
-                    "rewrite",
-                    "rewriting to a solved form, with no backend",
-                    None,
-                    _at("rewrite:decide"),
-                    uses_backend=False,
-                ),
-                Encoding(
-                    "equalities",
-                    "the existential part as equalities between subterms",
-                    _at("equalities.encoding:encode"),
-                    compares=True,
-                ),
+            _operations,
+            Encoding.deferred("rewrite", "rewriting to a solved form, with no backend", _rewrite, uses_backend=False),
+            Encoding.deferred(
+                "equalities", "the existential part as equalities between subterms", _equalities, compares=True
             ),
-            check=_at("check.witness:check"),
-            show=_at("language.query:show"),
-            parts=_at("language.query:parts"),
-            restrict=_at("language.query:restrict"),
-            write=_at("language.writer:write"),
-            disguise=_at("language.variation:disguise"),
-            simplify=_at("language.variation:simplify"),
         ),
     ),
-    readers=(Reader("tree", (".tree",), "tree formulas, also in the notation of Dao's thesis", _at("language.reader:read")),),
+    readers=(Reader("tree", (".tree",), "tree formulas, also in the notation of Dao's thesis", Deferred(_read_trees)),),
     families=(
         Family(
             "tree-random",
             "random first-order formulas over trees",
-            _at("families:random_query"),
+            Deferred(_random_query),
             (
                 Option("atoms", int, 8, "how many atoms a formula has, besides guards", least=1, most=100_000),
                 Option("free", int, 2, "how many free variables it may have", least=0, most=1000),
@@ -57,7 +92,7 @@ CATALOG = Catalog(
         Family(
             "tree-game",
             "the winning positions of one of Dao's three games",
-            _at("families:game"),
+            Deferred(_game),
             (
                 Option("game", int, 1, "which game", choices=(1, 2, 3)),
                 Option("moves", int, 2, "in how many moves the first player must win", least=0, most=100_000),
@@ -66,7 +101,7 @@ CATALOG = Catalog(
         Family(
             "tree-huge",
             "a short formula whose one solution has a tower of twos as its size",
-            _at("families:huge"),
+            Deferred(_huge),
             (Option("height", int, 1, "the height of the tower", least=0, most=100_000),),
         ),
     ),

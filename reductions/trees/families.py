@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from reductions.common.seeded import Seeded
 from reductions.contract import Written
 from reductions.recursion import Recursive, unwind
-from reductions.common.seeded import Seeded
 from reductions.trees.language.formulas import (
     Formula,
     Kind,

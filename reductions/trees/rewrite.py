@@ -5,20 +5,20 @@ from typing import Any, Literal
 
 from reductions.contract import Answer, Task
 from reductions.recursion import unwind
+from reductions.trees.language.formulas import TRUE, Formula
+from reductions.trees.language.query import Query, Witness
+from reductions.trees.language.vocabulary import Vocabulary
 from reductions.trees.solver.agenda import Among, Item
 from reductions.trees.solver.exclusions import assume
-from reductions.trees.language.formulas import TRUE, Formula
 from reductions.trees.solver.goals import Normaliser
 from reductions.trees.solver.negation import Solved
 from reductions.trees.solver.patterns import FINITE, Case, Cases, Frame
 from reductions.trees.solver.projection import pattern_since
-from reductions.trees.language.query import Query, Witness
 from reductions.trees.solver.redundancy import without_covered_exceptions, without_subsumed
 from reductions.trees.solver.rendering import equations, in_order, rendered
 from reductions.trees.solver.search import Solver
 from reductions.trees.solver.store import Store, leaves
 from reductions.trees.solver.values import choose, refinements, satisfiable
-from reductions.trees.language.vocabulary import Vocabulary
 
 COMPARED_CASES = 24
 """In a solved form with no more cases than this, each is also tested against all the others together."""

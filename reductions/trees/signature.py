@@ -3,8 +3,8 @@
 A query that carries a `Signature` gives every variable and every symbol its sort. Constructors of different sorts may
 share a name. Any first-order formula over the signature is decided, and a witness is well sorted.
 
->>> from reductions.trees.formulas import equal, exists, forall, symbol, variable
->>> from reductions.trees.query import Query
+>>> from reductions.trees.language.formulas import equal, exists, forall, symbol, variable
+>>> from reductions.trees.language.query import Query
 >>> from reductions.trees.rewrite import find_witness
 >>> signature = Signature([
 ...     BOOL,

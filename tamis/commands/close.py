@@ -4,11 +4,10 @@ import argparse
 import json
 
 from backends.runtime.result import Result
-from backends.station import results_of
-from reductions.qualitative.readers import csp
-from reductions.qualitative.readers import sparq
+from backends.runtime.runner import results_of
 from reductions.qualitative.catalog import CALCULUS
 from reductions.qualitative.model import Network, numbered, triples
+from reductions.qualitative.readers import csp, sparq
 from tamis import flags
 from tamis.closing import closing, network_in
 from tamis.messages import complain, plain, worst

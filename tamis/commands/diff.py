@@ -5,10 +5,10 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
-from backends.runtime.scheduler import JOBS
 from backends.batch.generation import COUNT, SEED
+from backends.runtime.scheduler import JOBS
 from reductions.registry import FAMILIES
-from tamis import campaigns, flags, sweeps
+from tamis import differential, flags, sweeps
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain
 from tamis.output import table
 from verify.differential import Comparison
@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    total = campaigns.diff(
+    total = differential.diff(
         arguments.paths,
         generate=arguments.generate,
         parameters=sweeps.parameters(arguments),

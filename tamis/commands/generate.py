@@ -4,8 +4,8 @@ import argparse
 import os
 
 from backends.batch import manifest
-from backends.formats.registry import FORMATS
 from backends.batch.generation import COUNT, SEED
+from backends.formats.registry import FORMATS
 from backends.runtime.settings import MEMORY, TIMEOUT
 from reductions.registry import FAMILIES, OPTIONS
 from tamis import campaigns, flags, sweeps

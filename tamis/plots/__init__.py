@@ -5,7 +5,6 @@ The model is None for an unsat, whose `result.core` is filled in. A module raise
 
 import warnings
 from dataclasses import dataclass
-from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
@@ -34,14 +33,16 @@ class Plot:
         import matplotlib
         from matplotlib.figure import Figure
 
-        module = f"{__name__}.{instance.problem}"
-        if find_spec(module) is None:
+        from tamis.plots import qualitative, sets, trees
+
+        module = {"qualitative": qualitative, "sets": sets, "trees": trees}.get(instance.problem)
+        if module is None:
             raise Refusal(f"there is no plot for the problem {instance.problem}")
         # Names from the input stay text: a dollar sign starts no formula.
         with matplotlib.rc_context({"text.parse_math": False, "svg.fonttype": "none"}), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
             figure = Figure(layout="constrained")
-            import_module(module).draw(figure, instance, model, result)
+            module.draw(figure, instance, model, result)
             with written_whole(numbered(self.path, result.index)) as stream:
                 figure.savefig(stream, format=self.path[-3:].lower(), dpi=120)
         return result

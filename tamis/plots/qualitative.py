@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from backends.runtime.result import Result
 from reductions.errors import Refusal
-from reductions.qualitative.check import relations_in
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
+from reductions.qualitative.check import relations_in
 from reductions.qualitative.model import Constraint, Network, parts
 
 MAX_NAMED = 120

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 import tamis
+from backends.runtime.runner import Runner
 from backends.runtime.settings import Settings
-from backends.station import Station
 from tamis.messages import worst
 from tamis.output import exit_status
 from tests import faulty
@@ -53,8 +53,8 @@ def test_bad_usage_is_one_line(flag):
 
 
 def test_a_model_that_fails_its_check_is_an_error_and_wins_the_exit_status():
-    with Station() as station:
-        wrong = station.solve(tamis.parse(pigeons(1), "cnf"), Settings(encoding=faulty.encoding("forgets_a_part")))
+    with Runner() as runner:
+        wrong = runner.solve(tamis.parse(pigeons(1), "cnf"), Settings(encoding=faulty.encoding("forgets_a_part")))
     assert (wrong.status, wrong.checked, wrong.model) == ("error", False, None)
     assert worst([0, 3, 2, exit_status(wrong)]) == 1 and worst([0, 3, 2]) == 2
 

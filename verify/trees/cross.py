@@ -8,16 +8,16 @@ from itertools import islice
 from math import inf
 from typing import Literal
 
-from reductions.errors import Refusal
 from reductions.common.seeded import Seeded
+from reductions.errors import Refusal
 from reductions.source import Source
 from reductions.trees.check.evaluator import truth
-from reductions.trees.language.formulas import TRUE, Formula, iff
 from reductions.trees.check.graphs import Tree, actual, forbidden_cycle, graph, reachable
+from reductions.trees.language.formulas import TRUE, Formula, iff
 from reductions.trees.language.query import Query
 from reductions.trees.language.reader import read
-from reductions.trees.rewrite import find_witness, solved_form
 from reductions.trees.language.writer import write
+from reductions.trees.rewrite import find_witness, solved_form
 from verify.oracles import Outcome, ask, cvc5_model
 from verify.trees.translation import Script, is_coinductive, suits_cvc5
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from reductions.trees.check.graphs import Tree
 from reductions.trees.language.definitions import Member, member
 from reductions.trees.language.formulas import Formula, Term, bottom_up, free_variables, subformulas, subterms
-from reductions.trees.check.graphs import Tree
 from reductions.trees.language.query import Query
 from reductions.trees.language.writer import Piece, words
 from verify.oracles import Graph

@@ -7,8 +7,8 @@ import numpy as np
 from backends.passes.chains import TO_CLAUSES
 from backends.passes.lowered import lower
 from backends.passes.orders import equivalent, into_range, only_ordered, split_comparisons
-from backends.solvers.order import _native
 from backends.solvers.base import Solver
+from backends.solvers.order import _native
 from reductions.ir import IR, Assignment, Builder, Ints
 
 MAX_POINTS = 10_000

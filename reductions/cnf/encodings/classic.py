@@ -1,17 +1,19 @@
 """A formula as the CSP of its pigeon-hole normal form, and in the five encodings of section 2."""
 
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
-from reductions.ir import IR, Ints, Rows
-from reductions.ir.rows import NO_ROWS, bounds_of
-from reductions.cnf.formula import Cnf, model_of, proper_clauses, used_variables
+from reductions.catalog import Procedure
 from reductions.cnf.encodings.conflicts import conflicts
 from reductions.cnf.encodings.cover import Model
 from reductions.cnf.encodings.normal_form import network, spans
 from reductions.cnf.encodings.packets import packets, shortened
-from reductions.cnf.encodings.solving import Enumerable, from_network
+from reductions.cnf.encodings.solving import Enumerable, decide, from_network
+from reductions.cnf.formula import Cnf, model_of, proper_clauses, used_variables
+from reductions.ir import IR, Ints, Rows
+from reductions.ir.rows import NO_ROWS, bounds_of
 
 MAX_TABULATED_LENGTH = 16
 MAX_TABULATED_LITERALS = 50_000_000
@@ -71,6 +73,16 @@ def too_long_to_tabulate(formula: Cnf) -> str | None:
     if (total := int((lengths << lengths).sum())) > MAX_TABULATED_LITERALS:
         return f"the assignments of the clauses would hold {total:,} literals (the limit is {MAX_TABULATED_LITERALS:,})"
     return None
+
+
+PROCEDURES = {
+    "phnf": Procedure(partial(decide, phnf), phnf),
+    "dual": Procedure(partial(decide, dual), dual, too_long_to_tabulate),
+    "hidden": Procedure(partial(decide, hidden), hidden, too_long_to_tabulate),
+    "literal": Procedure(partial(decide, literal), literal),
+    "extended-literal": Procedure(partial(decide, extended_literal), extended_literal),
+    "non-binary": Procedure(partial(decide, non_binary), non_binary),
+}
 
 
 def _assignments(clauses: Rows) -> tuple[Ints, Rows]:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from reductions.cnf.encodings.normal_form import limit_conflicts, spans
 from reductions.ir import Ints, Rows
 from reductions.ir.rows import NO_ROWS, bounds_of
-from reductions.cnf.encodings.normal_form import limit_conflicts, spans
 
 _STEP = 1 << 17
 Masks = NDArray[np.unsignedinteger[Any]]

@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
+from reductions.cnf.encodings.normal_form import owners, spans
 from reductions.common.bits import members
 from reductions.errors import Refusal
 from reductions.ir import IR, Domains, Ints, Rows
 from reductions.ir.rows import bounds_of
-from reductions.cnf.encodings.normal_form import owners, spans
 
 MAX_VALUES = 30_000
 MAX_TUPLES = 2_000_000

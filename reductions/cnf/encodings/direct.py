@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from reductions.cnf.check import check_crowd
+from reductions.cnf.encodings import solving
+from reductions.cnf.encodings.pigeonhole import find_crowd
+from reductions.cnf.formula import THRESHOLDS, Cnf, model_of, used_variables
+from reductions.common.presolving import answered, wanted
 from reductions.contract import Answer, Task
 from reductions.errors import Refusal
 from reductions.ir import IR, Assignment, Ints, Rows
-from reductions.cnf.encodings import solving
-from reductions.cnf.check import check_crowd
-from reductions.cnf.formula import THRESHOLDS, Cnf, model_of, used_variables
-from reductions.cnf.encodings.pigeonhole import find_crowd
-from reductions.common.presolving import answered, wanted
 
 RANDOM_SIZES = {3: range(100, 301), 4: range(50, 101), 5: range(30, 61), 6: range(25, 46), 7: range(20, 36)}
 """By the length of a clause: the numbers of variables at which Ergo beats CaDiCaL on hard random formulas.

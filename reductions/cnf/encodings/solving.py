@@ -7,15 +7,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reductions.contract import Answer, Encoded, Task
+from reductions.cnf.check import check_cnf
+from reductions.cnf.csp import Csp
+from reductions.cnf.encodings.consistency import implied_clauses
+from reductions.cnf.encodings.normal_form import as_formula, chosen_values
+from reductions.cnf.formula import Cnf
 from reductions.common.enumeration import each_solution
+from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import IR, Assignment, Ints
-from reductions.cnf.check import check_cnf
-from reductions.cnf.formula import Cnf
-from reductions.cnf.encodings.consistency import implied_clauses
-from reductions.cnf.csp import Csp
-from reductions.cnf.encodings.normal_form import as_formula, chosen_values
 
 M = TypeVar("M")
 

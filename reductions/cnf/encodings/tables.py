@@ -4,11 +4,11 @@ from math import prod
 
 import numpy as np
 
-from reductions.ir import Ints, Rows
-from reductions.ir.rows import bounds_of
 from reductions.cnf.csp import ANY, Csp, Table
 from reductions.cnf.encodings.normal_form import limit_conflicts, network
 from reductions.cnf.encodings.solving import Enumerable, from_network
+from reductions.ir import Ints, Rows
+from reductions.ir.rows import bounds_of
 
 
 def encode(csp: Csp, *, consistency: int | None = None) -> Enumerable[list[int]]:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reductions.cnf.formula import MAX_VARIABLES, Cnf
 from reductions.contract import Written
 from reductions.errors import InputError, quoted
 from reductions.ir import Ints, Rows
-from reductions.cnf.formula import MAX_VARIABLES, Cnf
 from reductions.source import Source
 
 _PIECE = 1 << 17

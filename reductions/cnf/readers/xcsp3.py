@@ -8,13 +8,13 @@ from itertools import repeat
 
 import numpy as np
 
+from reductions.cnf.csp import ANY, Csp, Table
+from reductions.cnf.readers.xcsp3_variables import INTERVAL, NAME, Declarations, Domain, interval
 from reductions.common import markup
+from reductions.common.markup import Element
 from reductions.contract import Written
 from reductions.errors import InputError, quoted
 from reductions.ir import Ints
-from reductions.common.markup import Element
-from reductions.cnf.csp import ANY, Csp, Table
-from reductions.cnf.readers.xcsp3_variables import INTERVAL, NAME, Declarations, Domain, interval
 from reductions.source import Source
 
 MAX_ENTRIES = 200_000_000

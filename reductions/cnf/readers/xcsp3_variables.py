@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import product
 from math import prod
 
-from reductions.errors import InputError, quoted
-from reductions.common.markup import Element
 from reductions.cnf.csp import Value
+from reductions.common.markup import Element
+from reductions.errors import InputError, quoted
 
 MAX_VARIABLES = 2_000_000
 MAX_VALUES = 20_000_000

@@ -9,7 +9,6 @@ import numpy as np
 
 from reductions.common.bits import members
 from reductions.ir import Flags
-from reductions.lazy import Lazy
 
 MAX_TABULATED = 512
 """The most base relations for which a composition table is built."""
@@ -84,4 +83,6 @@ class BuiltIn(Calculus):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker uses its own copy, with all that it has already worked out."""
-        return Lazy("reductions.qualitative.calculi:named"), (self.name,)
+        from reductions.qualitative.calculi import named
+
+        return named, (self.name,)

@@ -2,10 +2,10 @@
 
 from itertools import combinations
 
+from reductions.common.presolving import wanted
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import Builder
-from reductions.common.presolving import wanted
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.encodings.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network

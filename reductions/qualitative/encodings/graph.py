@@ -59,7 +59,7 @@ def triangulated(network: Network, pairs: Pairs, *, complete: bool) -> Graph:
         completion = chordal.complete(size, pairs, MAX_TRIANGLES)
     if completion is None:
         raise Refusal(f"the encoding would need more than {MAX_TRIANGLES:,} triangles")
-    edges = completion.rising()
+    edges = completion.undirected()
     one, other = edges.ends()
     corners = np.concatenate([np.zeros((3, 0), np.int64), *map(np.array, completion.triangles())], axis=1)
     x, y, z = np.sort(corners, axis=0)

@@ -6,9 +6,9 @@ import numpy as np
 
 from reductions.ir import Flags, Ints, Rows
 from reductions.ir.rows import bounds_of
+from reductions.qualitative.encodings.clause_templates import Stamps, blocks, spread
 from reductions.qualitative.encodings.graph import Graph, require_room
 from reductions.qualitative.encodings.lattice import Interval, Lattice
-from reductions.qualitative.encodings.clause_templates import Stamps, blocks, spread
 
 Family = tuple[str, Rows | Stamps]
 

@@ -1,7 +1,6 @@
 """The encodings `lattice` (Sat_I) and `lattice-reduced` (Sat'_I), whose solutions are closed convex networks."""
 
 from collections import Counter
-from functools import partial
 
 import numpy as np
 
@@ -10,12 +9,12 @@ from reductions.contract import Answer, Encoded, Task
 from reductions.errors import WrongAnswer
 from reductions.ir import Assignment, Builder, Rows
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
+from reductions.qualitative.encodings.clause_templates import spread
 from reductions.qualitative.encodings.graph import Graph, refuted, require_room, triangulated
 from reductions.qualitative.encodings.lattice import MAX_RELATIONS, lattice_of, split
 from reductions.qualitative.encodings.lattice_clauses import Parts, families
 from reductions.qualitative.model import Network, Pairs
 from reductions.qualitative.presolve.ord_horn import placed
-from reductions.qualitative.encodings.clause_templates import spread
 
 
 def objection(network: Network) -> str | None:
@@ -49,10 +48,6 @@ def encode(network: Network, graph: str, *, reduced: bool = False, scenarios: bo
         return placed(calculus, len(network.nodes), edges.relabelled(convex_labels(parts, assignment)))
 
     return Encoded(ir.build(), decode, parts.first[parts.forward].tolist() if scenarios else None)
-
-
-decide_reduced = partial(decide, reduced=True)
-encode_reduced = partial(encode, reduced=True)
 
 
 def sizes(network: Network, graph: str, *, reduced: bool) -> Counter[str]:

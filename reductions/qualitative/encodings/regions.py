@@ -6,16 +6,16 @@ from itertools import count
 import numpy as np
 
 from reductions.common import chordal
+from reductions.common.presolving import wanted
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import Assignment, Builder, Ints
-from reductions.common.presolving import wanted
+from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
 from reductions.qualitative.encodings.cells import Cells, Regions
 from reductions.qualitative.encodings.graph import MAX_CLAUSES, Graph, Paths, refuted, require_room, triangulated
 from reductions.qualitative.model import Network, Pairs
 from reductions.qualitative.presolve.ord_horn import presolved
 from reductions.qualitative.presolve.rcc_backtracking import settle_regions
-from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
 
 TRIANGLES_PER_ROUND = 3
 """For each constraint: the triangles that may be loaded rather than go through one more lazy round."""

@@ -9,13 +9,13 @@ import numpy as np
 from reductions.contract import Answer, Encoded, Task
 from reductions.ir import Assignment, Builder, Flags, Ints
 from reductions.qualitative.calculi.calculus import MAX_TABULATED, BuiltIn, Calculus
-from reductions.qualitative.encodings.cells import Cells
 from reductions.qualitative.calculi.geometry import Geometric
+from reductions.qualitative.calculi.topology import Topological
+from reductions.qualitative.encodings.cells import Cells
+from reductions.qualitative.encodings.clause_templates import blocks
 from reductions.qualitative.encodings.graph import Graph, refuted, require_room, triangulated
 from reductions.qualitative.model import Network
 from reductions.qualitative.presolve.ord_horn import placed
-from reductions.qualitative.encodings.clause_templates import blocks
-from reductions.qualitative.calculi.topology import Topological
 
 UNPROVEN = "the scenario is algebraically closed, which in a user's calculus may not prove the network consistent"
 

@@ -9,10 +9,10 @@ from reductions.contract import Answer, Instance, Task
 from reductions.errors import Refusal
 from reductions.ir import Flags
 from reductions.qualitative.calculi.calculus import MAX_TABULATED, BuiltIn, label_from
-from reductions.qualitative.check import check, relations_in
 from reductions.qualitative.calculi.geometry import Geometric
-from reductions.qualitative.model import Constraint, Network
+from reductions.qualitative.check import check, relations_in
 from reductions.qualitative.encodings.support import UNPROVEN
+from reductions.qualitative.model import Constraint, Network
 from reductions.registry import encoding_for
 
 MAX_ENTRIES = 400_000_000
@@ -33,10 +33,6 @@ def decide(network: Instance, task: Task, *, minimal: bool = False) -> Answer[No
     constraints = [Constraint(one, other, label_from(labels[one, other])) for one, other in pairs]
     note = UNPROVEN if minimal and not isinstance(network.calculus, BuiltIn) else None
     return Answer("sat", facts={"network": replace(network, constraints=constraints), "note": note})
-
-
-def decide_minimal(network: Instance, task: Task) -> Answer[None]:
-    return decide(network, task, minimal=True)
 
 
 def closure(network: Network) -> Flags | None:

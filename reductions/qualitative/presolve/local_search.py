@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
+from reductions.common.seeded import Seeded
 from reductions.ir import Ints
 from reductions.ir.rows import bounds_of
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.model import Pairs
-from reductions.common.seeded import Seeded
 
 MIN_NODES = 50
 """A solver is quicker on fewer."""

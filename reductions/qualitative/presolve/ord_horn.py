@@ -4,9 +4,9 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
+from reductions.common.presolving import answered
 from reductions.contract import Answer, Task
 from reductions.errors import WrongAnswer
-from reductions.common.presolving import answered
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.model import Pairs
 from reductions.qualitative.presolve.local_search import repaired

@@ -11,10 +11,10 @@ import numpy as np
 from reductions.common.bits import members
 from reductions.ir import Ints
 from reductions.qualitative import calculi
-from reductions.qualitative.encodings.cells import Regions
-from reductions.qualitative.presolve.rcc_least_model import grown, in_rcc8, is_horn
-from reductions.qualitative.model import Pairs
 from reductions.qualitative.calculi.topology import Topological
+from reductions.qualitative.encodings.cells import Regions
+from reductions.qualitative.model import Pairs
+from reductions.qualitative.presolve.rcc_least_model import grown, in_rcc8, is_horn
 
 MAX_NODES = 600
 MAX_FAILURES = 5000

@@ -9,9 +9,9 @@ from typing import Literal
 
 from reductions.common.bits import members
 from reductions.qualitative import calculi
+from reductions.qualitative.calculi.topology import Fact, Topological
 from reductions.qualitative.encodings.cells import Regions
 from reductions.qualitative.model import Pairs
-from reductions.qualitative.calculi.topology import Fact, Topological
 
 MAX_NODES = 3000
 MAX_PAIRS = 50_000

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from reductions.contract import Written
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
-from reductions.qualitative.readers.labels import Labels
 from reductions.qualitative.model import MAX_NODES, Constraint, Network, numbered
+from reductions.qualitative.readers.labels import Labels
 from reductions.source import Source
 
 _CONSTRAINT = re.compile(r"([0-9]{1,18})[\s,]+([0-9]{1,18})[\s,]*\(([^()]*)\)")

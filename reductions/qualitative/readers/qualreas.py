@@ -10,8 +10,8 @@ from typing import Any
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
 from reductions.qualitative.calculi.calculus import Calculus
-from reductions.qualitative.readers.labels import Labels
 from reductions.qualitative.model import Constraint, Network
+from reductions.qualitative.readers.labels import Labels
 from reductions.source import Source
 
 _ALGEBRAS = {

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
-from reductions.qualitative.readers.labels import Labels
 from reductions.qualitative.model import Constraint, Network, Nodes, triples
+from reductions.qualitative.readers.labels import Labels
 from reductions.source import Source
 
 _BARE = r"[^\s(),;|\"#][^\s(),;\"]*"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from reductions.common import markup
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
-from reductions.qualitative.readers.labels import Labels
 from reductions.qualitative.model import Constraint, Network, Nodes
+from reductions.qualitative.readers.labels import Labels
 from reductions.source import Source
 
 RELATIONS = {

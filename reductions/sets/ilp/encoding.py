@@ -12,8 +12,8 @@ from reductions.sets import analysis, logic, procedure
 from reductions.sets.ilp import structure
 from reductions.sets.ilp.literals import Literals
 from reductions.sets.ilp.unknowns import MAX_INEQUALITIES, MAX_OBJECTS, Unknowns, universe
-from reductions.sets.logic import Amount
 from reductions.sets.language.model import COMPARISONS, Formula
+from reductions.sets.logic import Amount
 from reductions.sets.procedure import System
 from reductions.sets.solution import Solution, Unnamed
 from reductions.sets.vectors import Vectors

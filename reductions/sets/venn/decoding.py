@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from reductions.ir import Assignment
 from reductions.recursion import Recursive, unwind
 from reductions.sets.language.model import Formula
+from reductions.sets.solution import Solution, Unnamed
 from reductions.sets.venn.groups import Group, Groups
 from reductions.sets.venn.identity import Identity
 from reductions.sets.venn.rows import MembershipRows
-from reductions.sets.solution import Solution, Unnamed
 
 
 class Decoder:

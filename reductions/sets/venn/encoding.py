@@ -3,17 +3,17 @@
 from reductions.contract import Answer, Encoded, Task
 from reductions.ir import IR, Assignment, Builder
 from reductions.sets import analysis, logic, procedure
-from reductions.sets.logic import Amount
 from reductions.sets.language.model import COMPARISONS, TERMS, Formula
+from reductions.sets.logic import Amount
 from reductions.sets.procedure import System
+from reductions.sets.solution import Solution
+from reductions.sets.vectors import Vectors
 from reductions.sets.venn.decoding import Decoder
+from reductions.sets.venn.fresh_elements import MAX_CAPACITY, Plan
 from reductions.sets.venn.groups import Group, Groups, Pair, pair
 from reductions.sets.venn.identity import Identity
 from reductions.sets.venn.rows import MembershipRows
 from reductions.sets.venn.sizes import relate_sizes
-from reductions.sets.venn.fresh_elements import MAX_CAPACITY, Plan
-from reductions.sets.solution import Solution
-from reductions.sets.vectors import Vectors
 
 
 def encode(formula: Formula) -> Encoded[Solution]:

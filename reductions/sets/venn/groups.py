@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import combinations, product
 
+from reductions.common.union_find import Partition
 from reductions.errors import Refusal
 from reductions.sets.analysis import BOTH, POSITIVE
 from reductions.sets.language.model import OPERATIONS, RELATIONS, TERMS, Formula, Node, Sort
-from reductions.common.union_find import Partition
 from reductions.sets.venn.depths import Depths
 
 MAX_PAIRS = 2_000_000

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from reductions.common import equivalence
+from reductions.common.union_find import Partition
 from reductions.ir import Assignment, Builder, Ints
 from reductions.sets.language.model import Formula
-from reductions.common.union_find import Partition
-from reductions.sets.venn.groups import Group, Groups, Pair
 from reductions.sets.vectors import Vectors
+from reductions.sets.venn.groups import Group, Groups, Pair
 
 MAX_TRIANGLES = 200_000
 """Past this, giving each variable a binary code takes far fewer clauses."""

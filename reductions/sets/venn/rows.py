@@ -7,11 +7,11 @@ import numpy as np
 
 from reductions.ir import Builder, Flags, Ints
 from reductions.sets.analysis import NEGATIVE, POSITIVE
-from reductions.sets.logic import Amount
 from reductions.sets.language.model import OPERATIONS, Formula
-from reductions.sets.venn.groups import Group, Groups, Pair
-from reductions.sets.venn.fresh_elements import Spares
+from reductions.sets.logic import Amount
 from reductions.sets.vectors import Vectors
+from reductions.sets.venn.fresh_elements import Spares
+from reductions.sets.venn.groups import Group, Groups, Pair
 
 Claim = tuple[Pair, int, int]
 """Two terms, the literal of a relation between them, and its polarity."""

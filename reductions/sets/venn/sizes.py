@@ -6,8 +6,8 @@ Columns whose region is open imply all this, but only after a search. Stated out
 from collections.abc import Mapping
 
 from reductions.ir import Builder
-from reductions.sets.logic import Amount
 from reductions.sets.language.model import OPERATIONS, Formula
+from reductions.sets.logic import Amount
 from reductions.sets.venn.groups import Group
 
 

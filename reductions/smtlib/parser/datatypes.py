@@ -3,8 +3,8 @@
 from typing import Literal, NamedTuple
 
 from reductions.errors import InputError, quoted
-from reductions.smtlib.parser.declarations import Declarations, Member, Template, parameter
 from reductions.smtlib.model import BOOL, Fields, Sort, field_sorts
+from reductions.smtlib.parser.declarations import Declarations, Member, Template, parameter
 from reductions.smtlib.parser.sexpr import Expression
 from reductions.smtlib.translate.signature import signature
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from reductions.smtlib.parser.declarations import pieces
 from reductions.smtlib.model import (
     BOOL,
     INT,
@@ -15,6 +14,7 @@ from reductions.smtlib.model import (
     Term,
     field_sorts,
 )
+from reductions.smtlib.parser.declarations import pieces
 from reductions.smtlib.parser.sexpr import outside
 
 ARITHMETIC = ("+", "*", "<=", "set.card")

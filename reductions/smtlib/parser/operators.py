@@ -5,8 +5,8 @@ from functools import reduce
 from itertools import combinations, pairwise
 
 from reductions.errors import InputError, quoted
-from reductions.smtlib.parser.declarations import bounded
 from reductions.smtlib.model import BOOL, INT, Sort, Table
+from reductions.smtlib.parser.declarations import bounded
 from reductions.smtlib.parser.sexpr import MAX_DIGITS, outside
 
 MAX_DISTINCT = 1000

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 from reductions.contract import Part, Verdict
 from reductions.errors import InputError, quoted
-from reductions.smtlib.parser import datatypes
-from reductions.smtlib.parser import fragments
-from reductions.smtlib.parser.declarations import MAX_SORT_SIZE, Declarations, Macro, Template, parameter
 from reductions.smtlib.model import BOOL, Check, Sort, Table, reached
+from reductions.smtlib.parser import datatypes, fragments
+from reductions.smtlib.parser.declarations import MAX_SORT_SIZE, Declarations, Macro, Template, parameter
 from reductions.smtlib.parser.sexpr import Expression, excerpt, expressions, outside, spelled
 from reductions.smtlib.parser.terms import Elaborator
 from reductions.source import Source

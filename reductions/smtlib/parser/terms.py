@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 from reductions.errors import InputError, quoted
 from reductions.recursion import Recursive, unwind
+from reductions.smtlib.model import BOOL, QUANTIFIERS, Sort, Table
 from reductions.smtlib.parser import operators
 from reductions.smtlib.parser.declarations import Declarations, Macro, Member, filled, matches, pieces
-from reductions.smtlib.model import BOOL, QUANTIFIERS, Sort, Table
 from reductions.smtlib.parser.sexpr import Expression, outside
 
 

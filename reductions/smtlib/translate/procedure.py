@@ -43,7 +43,7 @@ def encode(check: Check) -> Encoded[Model]:
 
 
 def _encoded(query: Query) -> Encoded[Witness]:
-    from reductions.trees.equalities import encode  # NumPy is loaded only for this encoding.
+    from reductions.trees.equalities.encoding import encode  # NumPy is loaded only for this encoding.
 
     return encode(query)
 

@@ -6,10 +6,10 @@ from typing import cast
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import InputError, Refusal
 from reductions.sets.language import model as sets
-from reductions.sets.venn import encoding as venn
 from reductions.sets.solution import Solution, Unnamed
-from reductions.smtlib.parser.fragments import counted
+from reductions.sets.venn import encoding as venn
 from reductions.smtlib.model import BOOL, INT, Check, Sort, Term
+from reductions.smtlib.parser.fragments import counted
 from reductions.smtlib.translate.signature import key
 from reductions.smtlib.values import Crowd, Element, Model, Value, completed, require_one_model
 

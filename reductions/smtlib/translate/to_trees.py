@@ -10,8 +10,8 @@ from collections import defaultdict
 from itertools import combinations
 
 from reductions.errors import Refusal
-from reductions.smtlib.translate.selector_guards import unguarded
 from reductions.smtlib.model import BOOL, QUANTIFIERS, Check, Sort, Term, free_variables
+from reductions.smtlib.translate.selector_guards import unguarded
 from reductions.smtlib.translate.signature import key
 from reductions.trees.language import formulas as trees
 from reductions.trees.language.formulas import Formula, all_of, any_of, equal, exists, iff, symbol, variable

@@ -13,9 +13,9 @@ from math import inf
 from typing import Any, NamedTuple
 
 from reductions.recursion import Recursive, unwind
+from reductions.trees.check.graphs import Tree, actual, copied, forbidden_cycle, on_cycle, planted, reachable
 from reductions.trees.language.definitions import member
 from reductions.trees.language.formulas import Formula, free_variables
-from reductions.trees.check.graphs import Tree, actual, copied, forbidden_cycle, on_cycle, planted, reachable
 from reductions.trees.language.query import Query
 
 

@@ -4,8 +4,8 @@ from math import inf
 
 from reductions.errors import WrongAnswer, quoted
 from reductions.trees.check.evaluator import is_refuted, truth
-from reductions.trees.language.formulas import pieces, subterms
 from reductions.trees.check.graphs import Tree, actual, forbidden_cycle, graph, reachable
+from reductions.trees.language.formulas import pieces, subterms
 from reductions.trees.language.query import Query, Witness
 
 STEPS = 20_000

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from reductions.ir import Builder
 from reductions.recursion import Recursive
 from reductions.trees.language.formulas import Formula, Term, conjuncts, subterms
-from reductions.trees.solver.store import Node, Store
 from reductions.trees.language.vocabulary import Domain, Symbol
+from reductions.trees.solver.store import Node, Store
 
 
 class Atoms:

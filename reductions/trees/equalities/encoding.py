@@ -11,26 +11,32 @@ from itertools import combinations
 import numpy as np
 
 from reductions.common import equivalence
-from reductions.contract import Encoded
+from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal, WrongAnswer
 from reductions.ir import Assignment, Builder
 from reductions.recursion import unwind
 from reductions.trees.equalities.atoms import Atoms
-from reductions.trees.solver.exclusions import EQUAL, IS_FINITE, exclude
 from reductions.trees.equalities.existential import Existential
-from reductions.trees.language.formulas import Formula, all_of
 from reductions.trees.equalities.term_classes import Group, grouped
+from reductions.trees.language.formulas import Formula, all_of
 from reductions.trees.language.query import Query, Witness
+from reductions.trees.language.vocabulary import Vocabulary
+from reductions.trees.solver.exclusions import EQUAL, IS_FINITE, exclude
 from reductions.trees.solver.rendering import equations
 from reductions.trees.solver.store import Node, Store
 from reductions.trees.solver.values import choose
-from reductions.trees.language.vocabulary import Vocabulary
 
 MAX_COMPARISONS = 2_000_000
 MAX_TRIANGLES = 10_000_000
 
 Pair = tuple[Node, Node]
 Groups = Mapping[Node, Group]
+
+
+def decide(query: Query, task: Task) -> Answer[Witness]:
+    with task.timed("encode"):
+        encoded = encode(query)
+    return task.run(encoded)
 
 
 def encode(query: Query) -> Encoded[Witness]:

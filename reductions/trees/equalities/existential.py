@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from reductions.recursion import Recursive, unwind
 from reductions.trees.language.formulas import Formula, Term, all_of, conjuncts, iff, subterms, variable
-from reductions.trees.solver.goals import INLINED_SIZE, Goal, Normaliser, Signed, free_names
 from reductions.trees.language.query import Query
+from reductions.trees.language.vocabulary import Vocabulary
+from reductions.trees.solver.goals import INLINED_SIZE, Goal, Normaliser, Signed, free_names
 from reductions.trees.solver.rendering import new_names, rendered
 from reductions.trees.solver.search import Solver
 from reductions.trees.solver.store import Node, Store, leaves
-from reductions.trees.language.vocabulary import Vocabulary
 
 Meanings = dict[str, Term]
 REQUIRED, POSITIVE, NEGATIVE, BOTH = 2, 1, -1, 0

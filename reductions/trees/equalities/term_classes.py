@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from reductions.trees.solver.store import Node
 from reductions.trees.language.vocabulary import Symbol
+from reductions.trees.solver.store import Node
 
 
 @dataclass(eq=False)

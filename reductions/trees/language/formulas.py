@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any, Literal, NoReturn, TypeVar
 
 from reductions.errors import InputError
-from reductions.lazy import Lazy
 
 T = TypeVar("T")
 Quantifier = Literal["exists", "forall", "exists!", "exists?"]
@@ -47,7 +46,7 @@ class Term:
         self.is_variable = is_variable
 
     def __repr__(self) -> str:
-        return str(_TEXT(self))
+        return _text(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unflattened, (_flattened(self),)
@@ -95,7 +94,7 @@ class Formula:
         raise TypeError("a formula has no truth value in Python: use ~, & and | in place of not, and, or")
 
     def __repr__(self) -> str:
-        return str(_TEXT(self))
+        return _text(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unflattened, (_flattened(self),)
@@ -103,7 +102,12 @@ class Formula:
 
 TRUE = Formula("&")
 FALSE = Formula("|")
-_TEXT = Lazy("reductions.trees.language.writer:text")
+
+
+def _text(node: Term | Formula) -> str:
+    from reductions.trees.language.writer import text
+
+    return text(node)
 
 
 def variable(name: str, sort: str | None = None) -> Term:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from reductions.errors import InputError
 from reductions.common.seeded import Seeded
+from reductions.errors import InputError
 from reductions.trees.language.definitions import Definition, Definitions
 from reductions.trees.language.formulas import FALSE, QUANTIFIERS, TRUE, Formula, Term, conjuncts, pieces, subterms
 from reductions.trees.language.query import Query

@@ -8,11 +8,11 @@ that may need a case split first (Zaiser and Ong 2020).
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from reductions.trees.language.vocabulary import Domain
 from reductions.trees.solver.exclusions import Exclusion, open_exclusions
 from reductions.trees.solver.patterns import FINITE, GROUND, SAME, Case, Cases, Pattern, Place, allowed
 from reductions.trees.solver.redundancy import without_subsumed
 from reductions.trees.solver.store import FLAGGED, Node, Scope, Store, leaves
-from reductions.trees.language.vocabulary import Domain
 
 
 class Description:

@@ -7,12 +7,12 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from reductions.recursion import Recursive
-from reductions.trees.solver.bucket_elimination import holders
-from reductions.trees.solver.tabling import Calls
 from reductions.trees.solver.agenda import Among, Choice, Item, Search, Split, Unsolved, posted
+from reductions.trees.solver.bucket_elimination import holders
 from reductions.trees.solver.negation import Solved
 from reductions.trees.solver.patterns import Frame
 from reductions.trees.solver.store import WATCHED, Node, Scope, Store
+from reductions.trees.solver.tabling import Calls
 
 WINDOW = 100
 """How many open disjunctions are looked at before each choice."""

@@ -15,10 +15,10 @@ from reductions.trees.language.formulas import (
     finite,
     variable,
 )
+from reductions.trees.language.vocabulary import Symbol
 from reductions.trees.solver.patterns import FINITE, GROUND, SAME, Case, Pattern, Place
 from reductions.trees.solver.projection import Description
 from reductions.trees.solver.store import Node, Store
-from reductions.trees.language.vocabulary import Symbol
 
 SPELLED_OUT = 100_000
 """Ground trees are written in full up to this many symbols. Past it, if they repeat much, their repeats get names."""

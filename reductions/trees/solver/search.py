@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from math import inf
 
 from reductions.recursion import Recursive
-from reductions.trees.solver.bucket_elimination import Bucket, cheapest_bucket, common_steps, tabulated
 from reductions.trees.solver.agenda import Among, Choice, Item, Split, Values, posted
+from reductions.trees.solver.bucket_elimination import Bucket, cheapest_bucket, common_steps, tabulated
 from reductions.trees.solver.exclusions import assume
 from reductions.trees.solver.goals import Signed
 from reductions.trees.solver.patterns import Case, Cases, Trie

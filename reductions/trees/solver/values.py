@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from reductions.recursion import Recursive, unwind
 from reductions.common.seeded import Seeded
+from reductions.recursion import Recursive, unwind
+from reductions.trees.language.vocabulary import Domain
 from reductions.trees.solver.exclusions import open_exclusions, splits
 from reductions.trees.solver.patterns import FINITE
 from reductions.trees.solver.projection import mentioned, project, residues
 from reductions.trees.solver.store import Node, Scope, Store, leaves, resolved
-from reductions.trees.language.vocabulary import Domain
 
 
 def refinements(store: Store, mark: int, enumerated: Sequence[Node] = ()) -> Iterator[None]:

@@ -16,10 +16,10 @@ import tamis
 from backends.formats import dimacs, xcsp3
 from backends.formats.registry import FORMATS
 from backends.solvers.registry import BACKENDS
+from reductions.cnf.encodings.normal_form import network
 from reductions.errors import InputError, Undecided, WrongAnswer
 from reductions.ir import Builder, Rows
 from reductions.ir.evaluate import require_satisfied
-from reductions.cnf.encodings.normal_form import network
 from tamis.phnf import cnf
 from tests.backends.random_ir import cases
 from tests.support import DATA, solved

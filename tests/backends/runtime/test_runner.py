@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 import tamis
+from backends.runtime.runner import Runner
 from backends.runtime.settings import Settings
-from backends.station import Station
 from reductions.source import Source
 from tests import faulty
 from tests.support import COMMAND, DATA, command, hard_cnf, pigeons, records, wait_until
@@ -44,28 +44,28 @@ def test_cadical_is_stopped_in_mid_search():
 )
 def test_a_failing_solver_costs_one_result_for_each_instance(tmp_path, fault, status, words):
     instance = tamis.parse(EASY, "cnf")
-    with Station() as station:
-        result = station.solve(instance, Settings(backend=faulty.backend(fault), memory=250))
+    with Runner() as runner:
+        result = runner.solve(instance, Settings(backend=faulty.backend(fault), memory=250))
         assert result.status == status and words in result.reason and result.problem == "cnf"
-        assert station.solve(instance, Settings(memory=250)).status == "sat"
+        assert runner.solve(instance, Settings(memory=250)).status == "sat"
 
 
 def test_the_instances_after_a_killed_one_are_still_reached(tmp_path):
     path = tmp_path / "three.csp"
     path.write_text("".join(f"1 #{name}\n0 1 ( < > )\n.\n" for name in "abc"))
     settings = Settings(backend=faulty.backend("segfaults"), encoding=faulty.encoding("always_unsat"))
-    with Station() as station:
-        results = list(station.results(Source(str(path)), settings))
+    with Runner() as runner:
+        results = list(runner.results(Source(str(path)), settings))
     assert [(result.index, result.name, result.cause) for result in results] == [
         (index, name, "crash") for index, name in enumerate("abc")
     ]
 
 
 def test_a_worker_is_reused():
-    with Station() as station:
-        first = station.worker.call(os.getpid)
-    with Station() as station:
-        assert station.worker.call(os.getpid) == first != os.getpid()
+    with Runner() as runner:
+        first = runner.worker.call(os.getpid)
+    with Runner() as runner:
+        assert runner.worker.call(os.getpid) == first != os.getpid()
 
 
 @pytest.mark.parametrize(

@@ -10,15 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from backends.runtime.settings import Settings
-from backends.solvers.order import _native
-from backends.solvers.order import adapter
 from backends.solvers import registry
+from backends.solvers.order import _native, adapter
 from backends.solvers.registry import BACKENDS, automatic
+from reductions.common.seeded import Seeded
 from reductions.errors import UsageError
 from reductions.ir import Builder
 from reductions.ir.evaluate import require_satisfied
 from reductions.qualitative.model import network
-from reductions.common.seeded import Seeded
 from tests.backends.random_ir import cases
 from tests.support import solved
 from verify.comparison import Panel

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tamis
-from reductions.errors import InputError, WrongAnswer
-from reductions.cnf.readers import xcsp3
 from reductions.cnf.check import check_csp
 from reductions.cnf.csp import disguise, simplify
+from reductions.cnf.readers import xcsp3
 from reductions.common.seeded import Seeded
+from reductions.errors import InputError, WrongAnswer
 from tests.reductions.cnf.oracles import extension, instance
 from tests.support import DATA, solved
 

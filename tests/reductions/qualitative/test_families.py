@@ -2,10 +2,10 @@ import pytest
 
 import tamis
 from reductions.catalog import keywords
+from reductions.common.seeded import Seeded
 from reductions.errors import UsageError
 from reductions.qualitative import calculi
 from reductions.registry import FAMILIES
-from reductions.common.seeded import Seeded
 from tests.support import DATA, solved
 
 CALCULI = [name for name in calculi.NAMES if name != "block4"]

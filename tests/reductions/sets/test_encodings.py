@@ -8,9 +8,7 @@ from hypothesis import strategies as st
 
 from reductions.common.seeded import Seeded
 from reductions.sets import families
-from reductions.sets.venn import groups
-from reductions.sets.venn import identity
-from reductions.sets.venn import fresh_elements
+from reductions.sets.venn import fresh_elements, groups, identity
 from tamis import parse, read
 from tests.reductions.sets.oracle import Sample, has_stranger, value_of
 from tests.support import BACKENDS, DATA, solved

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reductions.catalog import keywords
-from reductions.registry import FAMILIES
 from reductions.common.seeded import Seeded
+from reductions.registry import FAMILIES
 from reductions.sets.language.variation import disguise, simplify
 from reductions.sets.language.writer import write
 from tamis import export, parse, solve_file

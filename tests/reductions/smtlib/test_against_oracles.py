@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tamis
-from reductions.errors import WrongAnswer
 from reductions.common.seeded import Seeded
+from reductions.errors import WrongAnswer
 from reductions.smtlib import families
 from reductions.smtlib.check import check
 from reductions.smtlib.model import Sort

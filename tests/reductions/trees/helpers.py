@@ -1,5 +1,5 @@
-from reductions.errors import InputError
 from reductions.common.seeded import Seeded
+from reductions.errors import InputError
 from reductions.source import Source
 from reductions.trees.families import random_query
 from reductions.trees.language.reader import read

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reductions.trees.solver import projection
 from reductions.trees.rewrite import solved_form
+from reductions.trees.solver import projection
 from reductions.trees.solver.store import Store
 from tests.reductions.trees.helpers import parsed, random_instance
 from tests.reductions.trees.sorted_formulas import INDUCTIVE, MIXED, sorted_query

@@ -6,9 +6,9 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from reductions.ir import Rows
 from reductions.cnf.encodings.consistency import implied_clauses
 from reductions.cnf.encodings.normal_form import as_formula, network
+from reductions.ir import Rows
 from tamis.phnf import cnf
 from tests.reductions.cnf.oracles import propagated, random_network, strongly_consistent
 from tests.support import solved

@@ -4,13 +4,12 @@ from itertools import combinations, product
 import pytest
 
 import tamis
-from reductions.errors import WrongAnswer
-from reductions.cnf.encodings import pigeonhole
-from reductions.cnf.encodings import direct
 from reductions.cnf import families
 from reductions.cnf.check import check_crowd
+from reductions.cnf.encodings import direct, pigeonhole
 from reductions.cnf.formula import disguise
 from reductions.common.seeded import Seeded
+from reductions.errors import WrongAnswer
 from tamis.phnf import cnf
 from tests.support import solved
 

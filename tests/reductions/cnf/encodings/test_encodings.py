@@ -8,18 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tamis
+from reductions.cnf import families
+from reductions.cnf.check import check_cnf
+from reductions.cnf.encodings import classic, conflicts, normal_form, packets
+from reductions.cnf.encodings.cover import Cover
+from reductions.cnf.formula import disguise, simplify
+from reductions.common.seeded import Seeded
 from reductions.errors import InputError, UsageError, WrongAnswer
 from reductions.ir import Rows
-from reductions.cnf.encodings import conflicts
-from reductions.cnf.encodings import classic
-from reductions.cnf import families
-from reductions.cnf.encodings import normal_form
-from reductions.cnf.encodings import packets
-from reductions.cnf.check import check_cnf
-from reductions.cnf.formula import disguise, simplify
-from reductions.cnf.encodings.cover import Cover
 from reductions.registry import PROBLEMS
-from reductions.common.seeded import Seeded
 from tamis.phnf import cnf
 from tests.reductions.cnf.oracles import formulas, models_of
 from tests.support import BACKENDS, DATA, public, solved

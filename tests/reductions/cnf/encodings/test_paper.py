@@ -3,13 +3,12 @@
 import numpy as np
 
 import tamis
-from reductions.ir import Rows
-from reductions.cnf.encodings import classic
-from reductions.cnf.encodings import tables
+from reductions.cnf.encodings import classic, tables
 from reductions.cnf.encodings.consistency import implied_clauses
 from reductions.cnf.encodings.cover import Cover
 from reductions.cnf.encodings.normal_form import as_formula, network
 from reductions.cnf.encodings.packets import packets
+from reductions.ir import Rows
 from tamis.phnf import cnf
 from tests.reductions.cnf.oracles import propagated
 from tests.support import DATA

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tamis
-from reductions.errors import InputError
 from reductions.cnf.readers import dimacs
+from reductions.errors import InputError
 from tests.support import command, public, records
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from reductions.common.bits import members
+from reductions.common.seeded import Seeded
 from reductions.errors import InputError, UsageError
 from reductions.qualitative import calculi
 from reductions.qualitative.check import relations_in
 from reductions.qualitative.encodings.lattice import lattice_of, split
 from reductions.qualitative.model import Network
-from reductions.common.seeded import Seeded
 from tests.support import DATA
 
 ANCESTRY = str(DATA / "calculi" / "ancestry.spec")

@@ -5,14 +5,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reductions import registry
+from reductions.common.seeded import Seeded
 from reductions.errors import WrongAnswer
 from reductions.qualitative import calculi
-from reductions.qualitative.presolve import rcc_least_model
-from reductions.qualitative.encodings import regions
 from reductions.qualitative.check import check
+from reductions.qualitative.encodings import regions
 from reductions.qualitative.model import Constraint, Network, disguise, network, numbered, restrict, simplify
+from reductions.qualitative.presolve import rcc_least_model
 from reductions.qualitative.presolve.ord_horn import settle
-from reductions.common.seeded import Seeded
 from reductions.source import Source
 from tests.reductions.qualitative.oracle import networks, scenarios, verdict
 from tests.support import BACKENDS, DATA, public, solved

@@ -8,10 +8,8 @@ from hypothesis import strategies as st
 import tamis
 from reductions import registry
 from reductions.errors import InputError
-from reductions.qualitative.readers import csp
-from reductions.qualitative.readers import sparq
-from reductions.qualitative.readers import timeml
 from reductions.qualitative.model import network, parts, triples
+from reductions.qualitative.readers import csp, sparq, timeml
 from reductions.source import Source
 from tests.reductions.qualitative.oracle import networks
 from tests.support import DATA, public, solved

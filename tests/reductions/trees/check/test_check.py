@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reductions.errors import WrongAnswer
 from reductions.common.seeded import Seeded
-from reductions.trees.check.witness import check
+from reductions.errors import WrongAnswer
 from reductions.trees.check.evaluator import is_refuted, truth
+from reductions.trees.check.graphs import graph
+from reductions.trees.check.witness import check
 from reductions.trees.families import game
 from reductions.trees.language.formulas import FALSE, symbol, variable
-from reductions.trees.check.graphs import graph
 from reductions.trees.language.query import Witness
 from reductions.trees.rewrite import find_witness
 from tests.reductions.trees.helpers import parsed, random_instance

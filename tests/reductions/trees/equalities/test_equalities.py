@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reductions.errors import Refusal
 from reductions.common.seeded import Seeded
+from reductions.errors import Refusal
 from reductions.trees.equalities import encoding
 from reductions.trees.language.formulas import all_of, any_of, equal, finite, symbol, variable
 from reductions.trees.language.query import Query

@@ -7,13 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reductions.common.seeded import Seeded
-from reductions.trees.solver import tabling
-from reductions.trees.solver import search
 from reductions.trees.language.definitions import Definitions, define
 from reductions.trees.language.formulas import all_of, any_of, call, equal, exists, finite, iff, symbol, variable
 from reductions.trees.language.query import Query
 from reductions.trees.rewrite import find_witness, solved_form
 from reductions.trees.signature import BOOL, Signature, Sort
+from reductions.trees.solver import search, tabling
 from tests.reductions.trees.helpers import parsed
 from verify.trees.cross import by_evaluation
 
