@@ -12,7 +12,7 @@ from backends.runtime.result import Result
 from backends.runtime.runner import Runner, results_of
 from backends.runtime.settings import Settings
 from reductions import registry
-from reductions.contract import Instance, Want
+from reductions.contract import Instance
 from reductions.errors import InputError, UsageError
 from reductions.source import Source
 
@@ -53,18 +53,9 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise UsageError(f"solve takes one instance, not a {type(instance).__name__}; see also read and solve_file")
-    settings = Settings(
-        backend=backend,
-        encoding=encoding,
-        want=_want(all, count),
-        explain=explain,
-        timeout=timeout,
-        memory=memory,
-        threads=threads,
-        options=options,
-    )
+    settings = Settings(backend=backend, encoding=encoding, timeout=timeout, memory=memory, threads=threads)
     with Runner() as runner:
-        return runner.solve(instance, _with_files(settings, plot, proof))
+        return runner.solve(instance, _asking(settings, options, all, count, explain, plot, proof))
 
 
 def solve_file(
@@ -84,18 +75,8 @@ def solve_file(
     **options: Any,
 ) -> Iterator[Result]:
     """Like `solve`, for each instance of a file in turn. Bad input is a result too, and the limits cover reading."""
-    settings = Settings(
-        backend=backend,
-        encoding=encoding,
-        format=format,
-        want=_want(all, count),
-        explain=explain,
-        timeout=timeout,
-        memory=memory,
-        threads=threads,
-        options=options,
-    )
-    return results_of(path, _with_files(settings, plot, proof))
+    settings = Settings(backend=backend, encoding=encoding, timeout=timeout, memory=memory, threads=threads)
+    return results_of(path, _asking(replace(settings, format=format), options, all, count, explain, plot, proof))
 
 
 def export(
@@ -144,11 +125,16 @@ def path_list(paths: Path | Iterable[Path]) -> list[str]:
     return [os.fspath(paths)] if isinstance(paths, str | os.PathLike) else [os.fspath(path) for path in paths]
 
 
-def _want(all: bool, count: bool) -> Want:
-    return "all" if all else "count" if count else "one"
-
-
-def _with_files(settings: Settings, plot: Path | None, proof: Path | None) -> Settings:
+def _asking(
+    base: Settings,
+    options: dict[str, Any],
+    all: bool,
+    count: bool,
+    explain: bool,
+    plot: Path | None,
+    proof: Path | None,
+) -> Settings:
+    settings = replace(base, options=options, want="all" if all else "count" if count else "one", explain=explain)
     if plot is not None:  # The picture of an unsat is its conflict.
         from tamis.plots import Plot
 

@@ -9,7 +9,7 @@ from reductions.registry import PROBLEMS
 
 
 def conflict(instance: Instance, encoding: Encoding, task: BackendTask, *, use_labels: bool) -> list[int]:
-    """The places of the parts.
+    """The places of the parts of an MUS.
 
     The solver's core is only a first guess, since an encoding may have drawn on other parts than a constraint's label
     names. Each claim is settled by encoding the restricted instance afresh.

@@ -1,4 +1,4 @@
-"""Listing solutions by ruling out each one that is found."""
+"""All-solutions enumeration with blocking clauses."""
 
 from collections.abc import Callable, Iterator
 

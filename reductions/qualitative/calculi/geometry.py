@@ -1,4 +1,4 @@
-"""Calculi of points and boxes, whose relations compare coordinates."""
+"""The point, interval (Allen 1983), cardinal direction and block algebras, whose relations compare coordinates."""
 
 from collections.abc import Mapping
 from functools import cached_property, reduce
