@@ -77,10 +77,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path, seed, binary = Path(folder) / "network.csp", arguments.seed, arguments.gqr
         header = ["RCC8 networks", "sat", "unsat", "tamis, s"]
-        header += ["GQR decided", "GQR, s", "ratio (target: 3 or less)"] if binary else []
+        header += ["GQR decided", "GQR, s", "ratio"] if binary else []
         table(header, [rcc8(path, seed, binary)])
-        header = ["intervals", "sat", "unsat", "open", "tamis", "tamis on Z3", "plain Z3 model (target: 5)"]
-        header += ["GQR (target: 3)"] if binary else []
+        header = ["intervals", "sat", "unsat", "open", "tamis", "tamis on Z3", "plain Z3 model"]
+        header += ["GQR"] if binary else []
         table(header, allen(path, seed, arguments.count, binary))
 
 

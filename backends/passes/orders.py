@@ -1,4 +1,4 @@
-"""Difference atoms that only compare, to clauses.
+"""Difference atoms that only compare, to clauses: sparse transitivity constraints, after Bryant and Velev (2002).
 
 A total preorder on each triangle of a chordal graph extends to all its nodes: a shortest cycle of `≤` with a `<` in
 it would have a chord that makes it shorter still.
@@ -7,6 +7,7 @@ it would have a chord that makes it shorter still.
 from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from reductions.ir import IR, Assignment, Builder, Differences, Flags, Ints
 
 MAX_TRIANGLES = 1_500_000
 """Past this, comparing the integers bit by bit takes far fewer clauses."""
+_ORDERED: WeakKeyDictionary[IR, Flags] = WeakKeyDictionary()
 
 
 def only_ordered(ir: IR) -> Flags:
@@ -23,17 +25,18 @@ def only_ordered(ir: IR) -> Flags:
 
     These are groups, linked by atoms `x ≤ y` and `x < y` alone, that share a range with room for all to differ.
     """
+    if ir in _ORDERED:
+        return _ORDERED[ir]
     atoms = ir.differences
     spoiled = np.zeros(ir.integers, bool)
     spoiled[ir.linears.integers.values] = True
     unlike = (ir.lower[atoms.x] != ir.lower[atoms.y]) | (ir.upper[atoms.x] != ir.upper[atoms.y])
     spoiled[atoms.x[unlike | (atoms.bounds > 0) | (atoms.bounds < -1)]] = True
     room = ir.upper - ir.lower + 1
-    if not spoiled.any() and (room >= ir.integers).all():
-        return ~spoiled
-    groups = _groups(ir.integers, atoms.x, atoms.y)
-    spoiled |= room < np.bincount(groups)[groups]
-    return ~np.isin(groups, groups[spoiled])
+    if spoiled.any() or (room < ir.integers).any():
+        groups = _groups(ir.integers, atoms.x, atoms.y)
+        spoiled = np.isin(groups, groups[spoiled | (room < np.bincount(groups)[groups])])
+    return _ORDERED.setdefault(ir, ~spoiled)
 
 
 def into_range(ir: IR, values: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""tamis's own solver, for clauses whose atoms compare integers. Its source is in `backends/solvers/order/native`."""
+"""tamis's own CDCL(T) solver, for clauses whose atoms compare integers. Its C++ source is in `native`."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ class Order(Solver):
         self._ir = ir
         self._points = only_ordered(ir)
         if (count := int(self._points.sum())) > MAX_POINTS:
-            self._points[:], count = False, 0
+            self._points, count = np.zeros(ir.integers, bool), 0
         rest, comparisons = split_comparisons(ir, self._points)
         out, place = Builder(rest), np.cumsum(self._points) - 1
         atoms = _distinct(out, comparisons.literals, place[comparisons.low], place[comparisons.high], count)

@@ -1,4 +1,4 @@
-// From a conflict to the clause that is learnt, and from a failed assumption to the assumptions behind it.
+// Conflict analysis: first-UIP learning with recursive minimization (Sörensson and Biere 2009), and assumption cores.
 #pragma once
 
 #include <algorithm>
@@ -29,6 +29,7 @@ public:
         begin();
         resolve(conflict);
         minimize();
+        assert(trail_.all_fail(learnt_) && trail_.origin(learnt_[0]).level == trail_.level());
         auto earlier = [&](Literal one, Literal other) {
             return trail_.origin(one).level < trail_.origin(other).level;
         };
@@ -37,9 +38,9 @@ public:
         return learnt_;
     }
 
-    // How many levels the literals span.
+    // The literal block distance (Audemard and Simon 2009): how many levels the literals span.
     template <class Range>
-    int glue(const Range& literals) {
+    int lbd(const Range& literals) {
         ++stamp_;
         int count = 0;
         for (Literal literal : literals)
@@ -100,13 +101,14 @@ private:
     // Appends the false literals that forced this true one.
     void push_causes(Literal literal) {
         const Trail::Origin& origin = trail_.origin(literal);
+        assert(trail_.holds(literal) && origin.reason != GIVEN);
         if (origin.reason == BY_PATH) return push_path(literal, origin.place);
         for (Literal other : clauses_[origin.reason])
             if (other != literal) causes_.push_back(other);
     }
 
     void note_use(Reason reason) {
-        if (reason >= 0) clauses_.used(reason, [&] { return glue(clauses_[reason]); });
+        if (reason >= 0) clauses_.used(reason, [&] { return lbd(clauses_[reason]); });
     }
 
     void resolve(const Conflict& conflict) {
@@ -119,6 +121,7 @@ private:
         }
         learnt_.assign(1, NO_LITERAL);
         for (int unresolved = 0, place = trail_.size();;) {
+            assert(trail_.all_fail(causes_));
             for (Literal cause : causes_) {
                 int level = trail_.origin(cause).level;
                 if (!level || marks_[variable(cause)] == Mark::seen) continue;

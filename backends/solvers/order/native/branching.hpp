@@ -1,7 +1,7 @@
-// The next decision: the variable most active in recent conflicts, with its sign in the best assignment so far.
+// Decisions by VSIDS (Moskewicz et al. 2001), with target phases (Biere and Fleury 2020) over saved phases.
 //
-// Activity is kept for two aims. To refute, variables from low levels count most, as they split the search evenly.
-// To satisfy, those from high levels do: the search then works on what is still wrong, and leaves the rest alone.
+// Each of two search modes has its own scores. REFUTE bumps variables of low levels most, as they split the search
+// evenly. SATISFY bumps those of high levels most, so that it works on what is still wrong and leaves the rest alone.
 #pragma once
 
 #include <algorithm>
@@ -16,36 +16,36 @@ namespace order {
 
 class Branching {
 public:
-    enum Aim { REFUTE, SATISFY };
+    enum Mode { REFUTE, SATISFY };
 
     explicit Branching(int variables)
-        : heaps_{Heap(variables), Heap(variables)}, last_(variables), target_(variables, NO_LITERAL) {
-        for (int v = 0; v < variables; ++v) last_[v] = 2 * v;
+        : heaps_{Heap(variables), Heap(variables)}, saved_(variables), target_(variables, NO_LITERAL) {
+        for (int v = 0; v < variables; ++v) saved_[v] = 2 * v;
     }
 
-    Aim aim() const { return aim_; }
+    Mode mode() const { return mode_; }
 
-    void change_aim() {
-        aim_ = aim_ == REFUTE ? SATISFY : REFUTE;
-        for (int v = 0; v < int(last_.size()); ++v) heaps_[aim_].insert(v);
+    void switch_mode() {
+        mode_ = mode_ == REFUTE ? SATISFY : REFUTE;
+        for (int v = 0; v < int(saved_.size()); ++v) heaps_[mode_].insert(v);
     }
 
     void bump(int v, int level) {
         double root = std::sqrt(double(level));
-        heaps_[aim_].raise(v, steps_[aim_] * (aim_ == REFUTE ? 1 / root : level * root));
+        heaps_[mode_].raise(v, steps_[mode_] * (mode_ == REFUTE ? 1 / root : level * root));
     }
 
     void decay() {
-        double& step = steps_[aim_];
-        step /= DECAYS[aim_];
+        double& step = steps_[mode_];
+        step /= DECAYS[mode_];
         if (step < 1e100) return;
-        heaps_[aim_].divide(step);
+        heaps_[mode_].divide(step);
         step = 1;
     }
 
-    bool is_active(int v) const { return heaps_[aim_].score(v) >= ACTIVE * steps_[aim_]; }
+    bool is_active(int v) const { return heaps_[mode_].score(v) >= ACTIVE * steps_[mode_]; }
 
-    // The first literals of the trail hold without a conflict.
+    // The first literals of the trail hold without a conflict. The longest such prefix gives the target phases.
     void reached(const Trail& trail, int count) {
         if (count <= record_) return;
         record_ = count;
@@ -61,15 +61,15 @@ public:
     }
 
     void undone(Literal literal) {
-        last_[variable(literal)] = literal;
-        heaps_[aim_].insert(variable(literal));
+        saved_[variable(literal)] = literal;
+        heaps_[mode_].insert(variable(literal));
     }
 
     // NO_LITERAL if all variables are assigned.
     Literal pick(const Trail& trail) {
-        while (!heaps_[aim_].empty()) {
-            int v = heaps_[aim_].pop();
-            if (trail.is_open(last_[v])) return target_[v] == NO_LITERAL ? last_[v] : target_[v];
+        while (!heaps_[mode_].empty()) {
+            int v = heaps_[mode_].pop();
+            if (trail.is_open(saved_[v])) return target_[v] == NO_LITERAL ? saved_[v] : target_[v];
         }
         return NO_LITERAL;
     }
@@ -77,10 +77,10 @@ public:
 private:
     static constexpr double DECAYS[] = {0.98, 0.9}, ACTIVE = 0.03, RECORD_KEPT = 0.99;
 
-    Aim aim_ = REFUTE;
+    Mode mode_ = REFUTE;
     std::array<Heap, 2> heaps_;
     std::array<double, 2> steps_{1, 1};
-    Literals last_, target_;
+    Literals saved_, target_;
     double record_ = 0;
 };
 

@@ -1,4 +1,4 @@
-// The transitive closure of a graph of <= and < edges.
+// The incremental transitive closure (after Italiano 1986) of a graph of <= and < edges, on rows of bits.
 //
 // Each point has two rows for each direction: the points that lie strictly beyond it, and some that lie weakly beyond
 // it. Together they are all that lie beyond it. Long paths nearly always have a < edge, so the weak rows seldom change.
@@ -43,10 +43,10 @@ public:
     // How many points lie strictly below. These numbers satisfy every edge.
     int height(int point) const { return count(strictly(DOWN, point)); }
 
-    // Adds an edge that closes no cycle with a < in it. Reports at least each literal that newly follows, and may
-    // report NO_LITERAL.
+    // Reports at least each literal that newly follows, and may report NO_LITERAL.
     template <class Callback>
     void add(const Edge& edge, const Atoms& atoms, Callback follows) {
+        assert(!implies({edge.to, edge.from, !edge.strict}));  // It closes no cycle with a < in it.
         gather(DOWN, edge.from, edge.to, edge.strict);
         gather(UP, edge.to, edge.from, edge.strict);
         const Side& behind = sides_[DOWN];

@@ -1,6 +1,7 @@
-// Variables by score, the highest first. A variable keeps its score while it is out of the heap.
+// The binary heap of VSIDS, highest score first. A variable keeps its score while it is out of the heap.
 #pragma once
 
+#include <cassert>
 #include <numeric>
 #include <vector>
 
@@ -32,6 +33,7 @@ public:
     }
 
     int pop() {
+        assert(!empty() && places_[items_.front()] == 0);
         int top = items_.front(), bottom = items_.back();
         items_.pop_back();
         places_[top] = ABSENT;

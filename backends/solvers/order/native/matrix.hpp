@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -37,6 +38,7 @@ public:
     bool remembers(int level) const { return level >= forgotten_; }
 
     void undo_to(int level) {
+        assert(remembers(level));
         const size_t width = width_, kept = starts_[level];
         for (size_t k = saved_; k-- > kept;)
             for (size_t i = 0; i < width; ++i) lines_[saved_rows_[k] * width + i] = saved_lines_[k * width + i];

@@ -1,4 +1,4 @@
-// Conflict-driven clause learning over clauses whose atoms compare points.
+// CDCL(T) (Nieuwenhuis, Oliveras and Tinelli 2006) over clauses whose atoms compare points, with Luby restarts.
 #pragma once
 
 #include <algorithm>
@@ -29,7 +29,7 @@ public:
     Search(const Search&) = delete;
 
     void add_clause(Literals literals) {
-        go_back_to(0);
+        backtrack(0);
         std::sort(literals.begin(), literals.end());
         Literals open;
         for (Literal literal : literals) {
@@ -41,12 +41,12 @@ public:
         else if (open.size() == 1)
             trail_.assign(open[0], GIVEN);
         else
-            clauses_.add(open, Clauses::NO_GLUE);
+            clauses_.add(open, Clauses::NO_LBD);
     }
 
     // `poll` is called now and then, and may throw to end the search.
     bool solve(const Literals& assumptions, const std::function<void()>& poll) {
-        go_back_to(0);
+        backtrack(0);
         core_.clear();
         branching_.forget_target();
         for (std::uint64_t steps = 1; !refuted_; ++steps) {
@@ -67,6 +67,7 @@ public:
             } else if (Literal picked = branching_.pick(trail_); picked != NO_LITERAL) {
                 decide(picked);
             } else {
+                assert(propagated_ == trail_.size());
                 return true;
             }
         }
@@ -87,7 +88,7 @@ private:
     static constexpr std::uint64_t POLL_INTERVAL = 256, RESTART_UNIT = 50, FIRST_REDUCTION = 2000,
                                    REDUCTION_GROWTH = 100;
 
-    static constexpr std::uint64_t TURNS[] = {750, 250};  // In conflicts, for each aim.
+    static constexpr std::uint64_t MODE_LENGTHS[] = {750, 250};  // In conflicts, for each mode.
 
     // The clauses go first, as they are the cheaper. Then come the edges that were active in recent conflicts: they
     // often end the level before the others have to be added.
@@ -116,7 +117,7 @@ private:
         if (trail_.is_open(literal)) trail_.assign(literal, GIVEN);
     }
 
-    void go_back_to(int level) {
+    void backtrack(int level) {
         if (trail_.level() <= level) return;
         trail_.undo_to(level, [&](Literal literal) { branching_.undone(literal); });
         theory_.undo(trail_);
@@ -131,17 +132,17 @@ private:
         }
         branching_.reached(trail_, trail_.start_of_level());
         const Literals& learnt = analysis_.learn(conflict);
-        int glue = analysis_.glue(learnt);
-        go_back_to(learnt.size() > 1 ? trail_.origin(learnt[1]).level : 0);
-        trail_.assign(learnt[0], learnt.size() > 1 ? clauses_.add(learnt, glue) : GIVEN);
+        int lbd = analysis_.lbd(learnt);
+        backtrack(learnt.size() > 1 ? trail_.origin(learnt[1]).level : 0);
+        trail_.assign(learnt[0], learnt.size() > 1 ? clauses_.add(learnt, lbd) : GIVEN);
         branching_.decay();
     }
 
     // The intervals are Luby's 1, 1, 2, 1, 1, 2, 4, ... times the unit, by Knuth's reluctant doubling.
     void restart(int assumptions) {
-        go_back_to(assumptions);
+        backtrack(assumptions);
         branching_.lower_record();
-        if (conflicts_ >= next_turn_) change_aim();
+        if (conflicts_ >= next_switch_) switch_mode();
         if ((luby_run_ & -luby_run_) == luby_term_) {
             ++luby_run_;
             luby_term_ = 1;
@@ -151,15 +152,15 @@ private:
         next_restart_ = conflicts_ + RESTART_UNIT * luby_term_;
     }
 
-    // The two aims take turns that grow slowly longer.
-    void change_aim() {
-        branching_.change_aim();
-        rounds_ += branching_.aim() == Branching::REFUTE;
-        next_turn_ = conflicts_ + std::uint64_t(TURNS[branching_.aim()] * std::sqrt(double(rounds_)));
+    // The two modes take turns that grow slowly longer.
+    void switch_mode() {
+        branching_.switch_mode();
+        rounds_ += branching_.mode() == Branching::REFUTE;
+        next_switch_ = conflicts_ + std::uint64_t(MODE_LENGTHS[branching_.mode()] * std::sqrt(double(rounds_)));
     }
 
     void reduce() {
-        go_back_to(0);
+        backtrack(0);
         clauses_.reduce(trail_);
         next_reduction_ = conflicts_ + FIRST_REDUCTION + REDUCTION_GROWTH * ++reductions_;
     }
@@ -177,7 +178,7 @@ private:
 
     std::uint64_t conflicts_ = 0, reductions_ = 0, next_reduction_ = FIRST_REDUCTION;
     std::uint64_t next_restart_ = RESTART_UNIT, luby_run_ = 1, luby_term_ = 1;
-    std::uint64_t next_turn_ = TURNS[Branching::REFUTE], rounds_ = 1;
+    std::uint64_t next_switch_ = MODE_LENGTHS[Branching::REFUTE], rounds_ = 1;
 };
 
 }  // namespace order

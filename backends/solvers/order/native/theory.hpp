@@ -1,4 +1,4 @@
-// The theory of a total order: it assigns each atom that follows by transitivity, and explains it by a path.
+// The theory solver for a total order: exhaustive theory propagation by transitivity, explained lazily by paths.
 #pragma once
 
 #include <array>

@@ -1,6 +1,8 @@
 // Literals, and the partial assignment in the order in which it was made.
 #pragma once
 
+#include <algorithm>
+#include <cassert>
 #include <cstdint>
 #include <vector>
 
@@ -32,12 +34,14 @@ public:
     bool holds(Literal literal) const { return values_[literal] == Value::yes; }
     bool fails(Literal literal) const { return values_[literal] == Value::no; }
     bool is_open(Literal literal) const { return values_[literal] == Value::open; }
+    bool all_fail(const Literals& literals) const {
+        return std::all_of(literals.begin(), literals.end(), [&](Literal literal) { return fails(literal); });
+    }
     const Origin& origin(Literal literal) const { return origins_[variable(literal)]; }
 
     int size() const { return size_; }
     Literal operator[](int place) const { return literals_[place]; }
     int level() const { return int(starts_.size()); }
-
     int start_of_level() const { return starts_.back(); }
 
     // The first literal of each level that has one.
@@ -51,15 +55,16 @@ public:
     void open_level() { starts_.push_back(size_); }
 
     void assign(Literal literal, Reason reason) {
+        assert(is_open(literal));
         values_[literal] = Value::yes;
         values_[negated(literal)] = Value::no;
         origins_[variable(literal)] = {level(), size_, reason};
         literals_[size_++] = literal;
     }
 
-    // Drops the levels above this one, of which there is at least one.
     template <class Callback>
     void undo_to(int level, Callback undone) {
+        assert(level < this->level());
         while (size_ > starts_[level]) {
             Literal literal = literals_[--size_];
             values_[literal] = values_[negated(literal)] = Value::open;
