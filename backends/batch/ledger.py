@@ -1,4 +1,4 @@
-"""What a results file already holds, in a few bytes for each record."""
+"""Resuming: the runs that a results file already holds, in a few bytes each, and the counts of a batch."""
 
 import hashlib
 import json

@@ -1,4 +1,4 @@
-"""Which instance a thread takes next.
+"""Work stealing: which instance a thread takes next.
 
 How many instances a file holds is known only once it has been read to its end. So a thread keeps to its file and asks
 for one index after another; when no file is left unstarted, it joins another thread's.
@@ -53,8 +53,7 @@ class Queue:
         self._active: list[Unit] = []
 
     def join(self) -> Unit | None:
-        unit = next(self._unstarted, None)
-        if unit is not None:
+        if unit := next(self._unstarted, None):
             self._active.append(unit)
         else:
             unit = min((unit for unit in self._active if unit.open), key=lambda unit: unit.threads, default=None)

@@ -5,6 +5,7 @@ import contextlib
 import fcntl
 import io
 import json
+import mmap
 import os
 import stat
 import time
@@ -41,6 +42,10 @@ def records(path: str, warn: Callable[[str], None]) -> Iterator[Record]:
         warn(f"{path}:{number}: is not a record, and was passed over")
 
 
+def method(run: Record) -> str:
+    return f"{run.get('encoding') or 'default'} on {run.get('backend') or 'auto'}"
+
+
 class Appender:
     """Holds the file's lock while it is open. The lock goes with the process, so a crash leaves none behind."""
 
@@ -62,16 +67,12 @@ class Appender:
 
     def mend(self) -> None:
         """Drop a half-written last line, or end one that only lacks its newline."""
-        size = start = os.fstat(self._file).st_size if self.regular else 0
-        while start and b"\n" not in (block := os.pread(self._file, min(start, 1 << 16), max(0, start - (1 << 16)))):
-            start -= len(block)
-        if start:
-            start -= len(block) - block.rindex(b"\n") - 1
-        if start < size:
-            tail = os.pread(self._file, size - start, start)
+        if self.regular and (size := os.fstat(self._file).st_size):
             with self._explained():
+                with mmap.mmap(self._file, size, access=mmap.ACCESS_READ) as content:
+                    tail = content[content.rfind(b"\n") + 1 :]
                 if _parsed(tail.decode(errors="replace")) is None and (_is_torn(tail) or tail.startswith(b"{")):
-                    os.ftruncate(self._file, start)
+                    os.ftruncate(self._file, size - len(tail))
                 else:
                     os.write(self._file, b"\n")
 
@@ -98,10 +99,8 @@ class Appender:
         try:
             yield
         except OSError as error:
-            problem = f"{self._path}: cannot be written: {error.strerror or error}"
-            raise UsageError(
-                f"{problem}; the records so far are kept, and the same command goes on from them"
-            ) from None
+            advice = "the records so far are kept, and the same command goes on from them"
+            raise UsageError(f"{self._path}: cannot be written: {error.strerror or error}; {advice}") from None
 
 
 def _lines(path: str) -> Iterator[str]:

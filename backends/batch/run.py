@@ -1,9 +1,10 @@
-"""The batch itself."""
+"""Solves each file under each configuration, and appends the runs that the results file lacks."""
 
 import os
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from typing import Protocol
 
@@ -47,21 +48,15 @@ class Batch:
         self._queue = Queue(self._units(files, choices))
         self._ledger = Ledger()
         self._lock = threading.Lock()
-        self._stopped = False
+        self._stopped = threading.Event()
 
     def run(self, scheduler: Scheduler) -> Summary:
-        appender = results.Appender(self._output)
-        try:
+        with closing(results.Appender(self._output)) as appender:
             for record in results.records(self._output, self._watcher.warn) if appender.regular else ():
                 self._ledger.remember(record)
             appender.mend()
-            scheduler.spread(lambda slot: self._work(slot, appender.append), self._stop)
-        finally:
-            appender.close()
+            scheduler.spread(lambda slot: self._work(slot, appender.append), self._stopped.set)
         return self._ledger.summary
-
-    def _stop(self) -> None:
-        self._stopped = True
 
     def _units(self, files: Sequence[Listed], choices: Sequence[Settings]) -> Iterator[Unit]:
         home = os.path.dirname(os.path.abspath(self._output))
@@ -96,7 +91,7 @@ class Batch:
             with self._lock:
                 if result is None:
                     unit.end = min(unit.end, index)
-                elif not self._stopped and index < unit.end:
+                elif not self._stopped.is_set() and index < unit.end:
                     record = _record(unit, result, libraries)
                     append(record)
                     if result.status == "error" and result.reason:
@@ -107,7 +102,7 @@ class Batch:
     def _claim(self, unit: Unit | None) -> tuple[Unit, int] | None:
         """The next run that the results file lacks, from the same unit if it has one."""
         with self._lock:
-            while not self._stopped and (unit := unit or self._queue.join()):
+            while not self._stopped.is_set() and (unit := unit or self._queue.join()):
                 index = unit.claim()
                 if index is None:
                     self._watcher.advance(self._ledger.summary, self._queue.leave(unit))
@@ -125,9 +120,7 @@ class Batch:
         if outcome.ends_file:
             unit.end = min(unit.end, index + 1)
         if outcome.wrong:
-            self._watcher.warn(
-                f"{where}: wrong answer from {unit.run['encoding'] or 'default'} on {unit.run['backend']}"
-            )
+            self._watcher.warn(f"{where}: wrong answer from {results.method(unit.run)}")
         if outcome.status in ("sat", "unsat") and outcome.status not in unit.verdicts[index]:
             unit.verdicts[index].add(outcome.status)
             if len(unit.verdicts[index]) > 1:
@@ -142,9 +135,5 @@ def _solve(runner: Runner, source: Source, index: int, settings: Settings) -> tu
 
 def _record(unit: Unit, result: Result, libraries: dict[str, str]) -> results.Record:
     result = replace(result, expected=unit.input.expected or result.expected)
-    return result.to_dict() | {
-        "wrong": result.wrong,
-        "sha256": unit.input.sha256,
-        "run": unit.run,
-        "versions": libraries,
-    }
+    more = {"wrong": result.wrong, "sha256": unit.input.sha256, "run": unit.run, "versions": libraries}
+    return result.to_dict() | more

@@ -22,10 +22,6 @@ def packed(message: Any) -> bytes:
     return len(data).to_bytes(HEADER) + data
 
 
-def length(header: bytes | bytearray) -> int:
-    return int.from_bytes(header[:HEADER])
-
-
 def notify(note: Any) -> None:
     """Tell the caller something while the call goes on. Outside a worker, nobody listens."""
     _send("note", note)
@@ -37,7 +33,7 @@ def serve(requests: int, replies: int, lifeline: int) -> None:
     gc.set_threshold(50_000, 20, 100)  # Encodings make many small objects and few cycles.
     with open(requests, "rb") as incoming, open(replies, "wb") as _replies:
         while header := incoming.read(HEADER):
-            _answer(incoming.read(length(header)))
+            _answer(incoming.read(int.from_bytes(header)))
 
 
 def _answer(request: bytes) -> None:

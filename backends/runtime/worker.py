@@ -14,7 +14,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeVar
 
-from backends.runtime.child import HEADER, length, packed
+from backends.runtime.child import HEADER, packed
 from reductions.errors import TamisError
 
 StopCause = Literal["timeout", "memory", "crash"]
@@ -183,7 +183,7 @@ class Worker:
 
     def _receive(self, deadline: float | None, limits: Limits) -> tuple[str, Any]:
         received = self._received
-        while len(received) < HEADER or len(received) < (end := HEADER + length(received)):
+        while len(received) < HEADER or len(received) < (end := HEADER + int.from_bytes(received[:HEADER])):
             wait = 3600.0 if limits.megabytes is None else POLL_SECONDS
             if deadline is not None:
                 wait = min(wait, deadline - time.monotonic())

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
-from backends.batch.results import Record
+from backends.batch.results import Record, method
 
 COLUMNS = (
     *("file", "index", "name", "problem", "configuration", "encoding", "backend", "status", "expected", "wrong"),
@@ -64,21 +66,14 @@ class Runs:
             (replace(run, wrong=True) if run.status == "unsat" and run.instance in proven else run for run in current),
             key=lambda run: (run.instance, run.configuration),
         )
-        self.by_configuration: dict[str, list[Run]] = defaultdict(list)
-        for run in sorted(self.all, key=lambda run: run.configuration):
-            self.by_configuration[run.configuration].append(run)
+        by_name = attrgetter("configuration")
+        self.by_configuration = {name: list(own) for name, own in groupby(sorted(self.all, key=by_name), by_name)}
         self.longest = max((run.seconds for run in self.all), default=0)
 
     def faults(self) -> list[list[Run]]:
         """The runs of each instance that has a wrong answer, or both verdicts."""
-        by_instance = defaultdict(list)
-        for run in self.all:
-            by_instance[run.instance].append(run)
-        return [
-            runs
-            for runs in by_instance.values()
-            if any(run.wrong for run in runs) or {"sat", "unsat"} <= {run.status for run in runs}
-        ]
+        groups = (list(runs) for _, runs in groupby(self.all, attrgetter("instance")))
+        return [own for own in groups if any(r.wrong for r in own) or {"sat", "unsat"} <= {r.status for r in own}]
 
     def penalised(self, run: Run) -> float:
         """Its seconds if solved; else twice its limit or, with no limit, twice the longest run."""
@@ -99,7 +94,7 @@ def _run(record: Record) -> Run:
     return Run(
         instance=(str(asked.get("path") or record["file"]) + calculus, record["index"]),
         index=record["index"],
-        configuration=" ".join([f"{asked.get('encoding') or 'default'} on {asked.get('backend') or 'auto'}", *extras]),
+        configuration=" ".join([method(asked), *extras]),
         wrong=bool(record.get("wrong")) or record.get("cause") == "wrong" or against_claim,
         checked=bool(record.get("checked")),
         seconds=round(float(sum(record["seconds"].values())), 6),
