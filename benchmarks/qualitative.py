@@ -24,18 +24,18 @@ def against_plain_z3(folder: Path, seed: int) -> None:
     verdicts, seconds = timed(lambda: list(map(plain_z3, networks)))
     if verdicts != [json.loads(line)["status"] for line in ours.output.splitlines()]:
         raise SystemExit("tamis and the plain model disagree")
-    header = ["networks", "sat", "tamis, s", "plain Z3 model, s", "times as fast (target: 3 or more)"]
+    header = ["networks", "sat", "tamis, s", "plain Z3 model, s", "times as fast"]
     table(header, [["20 of A(100, 10.5, 0.5)", verdicts.count("sat"), ours.seconds, seconds, seconds / ours.seconds]])
 
 
 def start_up(folder: Path, timebank: Path) -> Iterator[list[object]]:
     (folder / "tiny.csp").write_text(TINY)
     floor = best_of(7, [sys.executable, "-c", "import numpy, z3"]).seconds
-    yield ['python -c "import numpy, z3"', floor, 1, ""]
-    for name, path, target in (("one tiny network", folder / "tiny.csp", 3), ("timebank.csp", timebank, 8)):
+    yield ['python -c "import numpy, z3"', floor, 1]
+    for name, path in (("one tiny network", folder / "tiny.csp"), ("timebank.csp", timebank)):
         if path.exists():
             seconds = best_of(7, [*TAMIS, "solve", path]).seconds
-            yield [name, seconds, seconds / floor, f"{target} or less"]
+            yield [name, seconds, seconds / floor]
 
 
 def scale(folder: Path, seed: int) -> Iterator[list[object]]:
@@ -55,8 +55,8 @@ def main() -> None:
     prepare()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        table(["command", "seconds", "ratio", "target"], start_up(folder, arguments.timebank))
-        header = ["intervals", "constraints", "status", "seconds", "MB (target: 2,000)", "ratio (target: 15 or less)"]
+        table(["command", "seconds", "ratio"], start_up(folder, arguments.timebank))
+        header = ["intervals", "constraints", "status", "seconds", "MB", "ratio"]
         table(header, scale(folder, arguments.seed))
         against_plain_z3(folder, arguments.seed)
 

@@ -12,7 +12,7 @@ from pysat.solvers import Solver
 import tamis
 from benchmarks.measure import prepare, table
 from benchmarks.qualitative_peers import model_a, parsed
-from reductions.qualitative.encodings.lattice_encoding import encode_reduced, sizes
+from reductions.qualitative.encodings.lattice_encoding import encode, sizes
 
 NODES = range(10, 101, 10)
 PANELS = {
@@ -56,7 +56,7 @@ def draw(means: list[dict[str, int]], path: Path) -> None:
 def building(seed: int) -> list[object]:
     network = parsed(model_a(f"{seed} building", 60, 10))
     started = time.process_time()
-    clauses = encode_reduced(network, "chordal").ir.clauses
+    clauses = encode(network, "chordal", reduced=True).ir.clauses
     built = time.process_time() - started
     million = next(clauses.chunks(1_000_000))
     with Solver(name="glucose4") as solver:
@@ -88,7 +88,7 @@ def main() -> None:
     parser.add_argument("--figure", type=Path, default=Path("docs/figures/lattice-sizes.png"))
     arguments = parser.parse_args()
     prepare()
-    header = ["clauses", "building, CPU s", "Glucose loads a million, CPU s", "millions built meanwhile (target: 2)"]
+    header = ["clauses", "building, CPU s", "Glucose loads a million, CPU s", "millions built meanwhile"]
     table(header, [building(arguments.seed)])
     means = [mean_sizes(nodes, arguments.seed, arguments.count) for nodes in NODES]
     table(["n", *means[0]], ([nodes, *mean.values()] for nodes, mean in zip(NODES, means, strict=True)))

@@ -1,4 +1,4 @@
-"""Chordal completions of graphs. On one, what holds on every triangle often holds everywhere."""
+"""Chordal completion by the minimum degree heuristic. Constraints on its triangles often stand for all triples."""
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator

@@ -1,4 +1,4 @@
-"""A label as a few prime clauses over atoms, such as comparisons of endpoints."""
+"""A label as a CNF of a few prime implicates over atoms, such as comparisons of endpoints."""
 
 from collections.abc import Mapping
 from functools import lru_cache, reduce

@@ -16,6 +16,7 @@ Premise: TypeAlias = tuple[Fact, int]
 """A fact on the edge with this number."""
 _Origin: TypeAlias = tuple[Premise | None, int, int]
 """Why a region has a cell: a premise, and the region and cell that it came from, or -1."""
+_IMPLIED_BY = {TOUCHES: OVERLAPS, OVERLAPS: PART, PART: INSIDE}
 
 
 class Cells:
@@ -76,14 +77,10 @@ class Cells:
 
 def _strongest(facts: Mapping[Fact, Flags]) -> Iterator[Premise]:
     """The given facts that no other on the same edge implies."""
-    stronger = {
-        Fact(TOUCHES): [Fact(OVERLAPS)],
-        Fact(OVERLAPS): [Fact(PART), Fact(PART, True)],
-        Fact(PART): [Fact(INSIDE)],
-        Fact(PART, True): [Fact(INSIDE, True)],
-    }
     for fact, given in facts.items():
-        for implying in stronger.get(fact, ()):
-            given = given & ~facts[implying] if implying in facts else given
-        for edge in np.flatnonzero(given).tolist():
-            yield fact, edge
+        for stronger in facts:
+            if stronger.kind == _IMPLIED_BY.get(fact.kind) and (
+                fact.kind != PART or stronger.backward == fact.backward
+            ):
+                given = given & ~facts[stronger]
+        yield from ((fact, edge) for edge in np.flatnonzero(given).tolist())

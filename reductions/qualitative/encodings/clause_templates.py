@@ -27,7 +27,7 @@ def blocks(lengths: Ints) -> Iterator[slice]:
 
 
 @dataclass(frozen=True, eq=False)
-class Stamps:
+class Templates:
     """Clauses that can be counted without being built.
 
     Row `r` of `offsets` is a clause of pattern `owner[r]`, and `owner` is sorted. Copy `n` is of pattern `which[n]`,

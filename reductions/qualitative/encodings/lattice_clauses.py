@@ -6,11 +6,11 @@ import numpy as np
 
 from reductions.ir import Flags, Ints, Rows
 from reductions.ir.rows import bounds_of
-from reductions.qualitative.encodings.clause_templates import Stamps, blocks, spread
+from reductions.qualitative.encodings.clause_templates import Templates, blocks, spread
 from reductions.qualitative.encodings.graph import Graph, require_room
 from reductions.qualitative.encodings.lattice import Interval, Lattice
 
-Family = tuple[str, Rows | Stamps]
+Family = tuple[str, Rows | Templates]
 
 
 class Parts:
@@ -75,7 +75,7 @@ def one_part_is_chosen(parts: Parts) -> Iterator[Family]:
     yield "Id", _clauses(-first[part - earlier - 1], -first[part])
 
 
-def lower_bounds_join(parts: Parts) -> Stamps:
+def lower_bounds_join(parts: Parts) -> Templates:
     """(II) What is above two relations is above their supremum."""
     shapes, rank = np.arange(len(parts.sizes)), parts.rank
 
@@ -84,10 +84,10 @@ def lower_bounds_join(parts: Parts) -> Stamps:
         return _where((a < b) & (c != b), shape, rank[shape, a], rank[shape, b], rank[shape, c])
 
     owner, offsets = _patterns(3, pattern, parts.member_pairs(shapes, shapes))
-    return Stamps((-1, -1, 1), owner, offsets, parts.shape, [parts.first] * 3)
+    return Templates((-1, -1, 1), owner, offsets, parts.shape, [parts.first] * 3)
 
 
-def lower_bound_is_below_upper(parts: Parts) -> Stamps:
+def lower_bound_is_below_upper(parts: Parts) -> Templates:
     """(III) A lower bound of the converse pair is an upper bound of the pair, so the two may not cross."""
     shapes, rank, lattice = np.arange(len(parts.sizes)), parts.rank, parts.lattice
     mirrored = np.empty_like(shapes)
@@ -98,7 +98,7 @@ def lower_bound_is_below_upper(parts: Parts) -> Stamps:
 
     owner, offsets = _patterns(2, pattern, parts.member_pairs(shapes, mirrored))
     bases = [parts.first[parts.forward], parts.first[parts.mirror[parts.forward]]]
-    return Stamps((-1, -1), owner, offsets, parts.shape[parts.forward], bases)
+    return Templates((-1, -1), owner, offsets, parts.shape[parts.forward], bases)
 
 
 class Triples:
@@ -171,17 +171,17 @@ def lower_bounds_compose(triples: Triples, *, reduced: bool) -> Iterator[Family]
 
     owner, offsets = _patterns(4, pattern, parts.member_pairs(one, other))
     out, chosen, prime = offsets[:, 3] < 0, triples.chosen, "′" * reduced
-    yield "IVc" + prime, Stamps((-1, -1, -1), owner[out], offsets[out, :3], triples.which, chosen)
-    yield "IVd" + prime, Stamps((-1, -1, -1, 1), owner[~out], offsets[~out], triples.which, [*chosen, chosen[2]])
+    yield "IVc" + prime, Templates((-1, -1, -1), owner[out], offsets[out, :3], triples.which, chosen)
+    yield "IVd" + prime, Templates((-1, -1, -1, 1), owner[~out], offsets[~out], triples.which, [*chosen, chosen[2]])
 
 
-def lower_bounds_descend(parts: Parts) -> Stamps:
+def lower_bounds_descend(parts: Parts) -> Templates:
     """(V) What is above a relation is above those just below it in the same part."""
     shape, a = np.nonzero(parts.inside)
     below = parts.lattice.predecessors[a]
     row, column = np.nonzero((below != a[:, None]) & parts.inside[shape[:, None], below])
     offsets = np.stack([parts.rank[shape[row], a[row]], parts.rank[shape[row], below[row, column]]], axis=1)
-    return Stamps((-1, 1), shape[row], offsets, parts.shape, [parts.first] * 2)
+    return Templates((-1, 1), shape[row], offsets, parts.shape, [parts.first] * 2)
 
 
 def _patterns(

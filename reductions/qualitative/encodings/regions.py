@@ -108,10 +108,10 @@ def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions
         if assignment is None:
             return Answer("unsat")
         cells = _cells(network, edges, facts, assignment)
-        lessons = list(_lessons(calculus, edges, facts, assignment, cells))
-        if not lessons:
+        lemmas = list(_lemmas(calculus, edges, facts, assignment, cells))
+        if not lemmas:
             return Answer("sat", [cells.regions])
-        for clause in lessons:
+        for clause in lemmas:
             session.add_clause(clause)
         affordable = min(rounds * len(pairs) * TRIANGLES_PER_ROUND, MAX_CLAUSES // (6 * len(calculus.rules)))
         if rounds.bit_count() == 1 and chordal.complete(len(network.nodes), pairs, affordable):
@@ -119,7 +119,7 @@ def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions
     return None
 
 
-def _lessons(
+def _lemmas(
     calculus: Topological, edges: Graph, facts: Facts, assignment: Assignment, cells: Cells
 ) -> Iterator[list[int]]:
     """A clause for each fact that follows from the assignment's facts, though the assignment denies it."""

@@ -1,4 +1,4 @@
-"""The algebraic closure of a network, and its minimal labels."""
+"""The algebraic closure of a network (path consistency, Mackworth 1977), and its minimal labels."""
 
 from dataclasses import replace
 

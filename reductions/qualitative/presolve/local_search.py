@@ -1,4 +1,4 @@
-"""Local search for intervals. It settles large, loose networks that are far beyond a solver's reach."""
+"""Min-conflicts local search with breakout weights (Morris 1993), for large, loose networks of intervals."""
 
 from functools import cache
 

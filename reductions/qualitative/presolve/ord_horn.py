@@ -1,4 +1,4 @@
-"""The presolve of networks with coordinates. It decides convex and ORD-Horn networks, and some loose ones."""
+"""Convex and ORD-Horn networks (Nebel and Bürckert 1995), decided by sorting their coordinates topologically."""
 
 from typing import Literal, TypeVar
 

@@ -1,7 +1,4 @@
-"""The presolve of region networks: narrow each label to a Horn label, whose least regions can simply be grown.
-
-Where growing alone does not get there, a search keeps the network path consistent as it splits the labels.
-"""
+"""Backtracking over Horn labels under path consistency (Renz and Nebel 2001), with dom/wdeg and restarts."""
 
 from functools import cache
 from typing import Literal
@@ -14,19 +11,20 @@ from reductions.qualitative import calculi
 from reductions.qualitative.calculi.topology import Topological
 from reductions.qualitative.encodings.cells import Regions
 from reductions.qualitative.model import Pairs
-from reductions.qualitative.presolve.rcc_least_model import grown, in_rcc8, is_horn
+from reductions.qualitative.presolve.rcc_least_model import grown, is_horn
 
 MAX_NODES = 600
 MAX_FAILURES = 5000
 """The search learns nothing, so a network that needs more is better left to a solver."""
 
+_FROM_RCC5 = (0b11, 0b100, 0b11000, 0b1100000, 0b10000000)
 _LOOSENESS = (5, 4, 5, 2, 2, 2, 2, 1)
 """How little each relation of RCC8 tells when composed with others."""
 
 
 def settle_regions(calculus: Topological, size: int, pairs: Pairs) -> Regions | Literal["unsat", "open"]:
     if calculus.name != "rcc8":
-        pairs = {pair: in_rcc8(calculus, label) for pair, label in pairs.items()}
+        pairs = {pair: sum(_FROM_RCC5[relation] for relation in members(label)) for pair, label in pairs.items()}
     settled = grown(size, pairs)
     if settled != "open" or size > MAX_NODES:
         return settled

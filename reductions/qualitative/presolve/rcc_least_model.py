@@ -1,7 +1,7 @@
-"""The least regions that the labels of an RCC8 network force.
+"""The least model of the Horn rules of RCC8, by forward chaining.
 
 Regions only ever gain cells, so a pair can only move up the order DC, EC, PO, TPP, NTPP or EQ. A label leaves a real
-choice just where it has two least relations above the present one, which is rare. A short search tries those.
+choice just where it has two least relations above the present one, which is rare. The first is then taken.
 """
 
 from functools import cache
@@ -9,15 +9,13 @@ from typing import Literal
 
 from reductions.common.bits import members
 from reductions.qualitative import calculi
-from reductions.qualitative.calculi.topology import Fact, Topological
+from reductions.qualitative.calculi.topology import Topological
 from reductions.qualitative.encodings.cells import Regions
 from reductions.qualitative.model import Pairs
 
 MAX_NODES = 3000
 MAX_PAIRS = 50_000
 """Regions are bit sets here, with two bits for each node and pair."""
-MAX_FAILURES = 150
-"""The search does not look ahead, so it succeeds soon or not at all."""
 
 DC, EC, PO, TPP, NTPP, TPPI, NTPPI, EQ = range(8)
 _Step = tuple[int, tuple[int, ...]]
@@ -25,35 +23,17 @@ _Step = tuple[int, tuple[int, ...]]
 
 
 def grown(size: int, pairs: Pairs) -> Regions | Literal["unsat", "open"]:
-    """Search depth first. Each restart allows more failures, and starts with the pairs that have failed most."""
+    """A conflict that follows a choice leaves the network open."""
     if size > MAX_NODES or len(pairs) > MAX_PAIRS:
         return "open"
     space = _Space(size, [(one, other, _steps(label)) for (one, other), label in pairs.items()])
     if not space.settle(set(range(len(pairs)))):
         return "unsat"
-    start, failures, patience = space.saved(), 0, 4
-    while failures < MAX_FAILURES:
-        space.restore(start)
-        untried: list[tuple[_State, int, int]] = []
-        restart = failures + patience
-        while failures < restart:
-            if not space.choices:
-                return [set(members(cells)) for cells in space.cells]
-            edge = max(space.choices, key=space.blame.__getitem__)
-            first, *others = space.choices[edge]
-            untried += [(space.saved(), edge, relation) for relation in others]
-            while not space.settle(space.lift(edge, first)):
-                space.blame[edge] += 1
-                failures += 1
-                if not untried:
-                    return "unsat"
-                state, edge, first = untried.pop()
-                space.restore(state)
-        patience += patience // 2
-    return "open"
-
-
-_State = tuple[list[int], list[int], list[tuple[tuple[int, bool], ...]], dict[int, tuple[int, ...]]]
+    while space.choices:
+        edge, least = next(iter(space.choices.items()))
+        if not space.settle(space.lift(edge, least[0])):
+            return "open"
+    return [set(members(cells)) for cells in space.cells]
 
 
 class _Space:
@@ -62,7 +42,6 @@ class _Space:
     def __init__(self, size: int, edges: list[tuple[int, int, tuple[_Step | None, ...]]]) -> None:
         self.cells = [1 << 2 * region for region in range(size)]
         self.choices: dict[int, tuple[int, ...]] = {}
-        self.blame = [0] * len(edges)
         self._reach = [3 << 2 * region for region in range(size)]
         self._wholes: list[tuple[tuple[int, bool], ...]] = [()] * size
         self._edges = edges
@@ -70,13 +49,6 @@ class _Space:
         for edge, (one, other, _) in enumerate(edges):
             self._around[one].append(edge)
             self._around[other].append(edge)
-
-    def saved(self) -> _State:
-        return self.cells.copy(), self._reach.copy(), self._wholes.copy(), self.choices.copy()
-
-    def restore(self, state: _State) -> None:
-        self.cells[:], self._reach[:], self._wholes[:] = state[:3]
-        self.choices = state[3].copy()
 
     def settle(self, stale: set[int]) -> bool:
         """Lift these pairs, and those that this disturbs, as far as they must go. False if one passes its label."""
@@ -97,7 +69,6 @@ class _Space:
                     now = PO
                 step = steps[now]
                 if step is None:
-                    self.blame[edge] += 1
                     return False
                 if step[0] != now:
                     self._lift(edge, step[0], changed)
@@ -139,13 +110,6 @@ class _Space:
                     gifts.append((whole, reached if inside else given, reached))
 
 
-@cache
-def in_rcc8(calculus: Topological, label: int) -> int:
-    """The label of RCC8 that says the same."""
-    allowed = {_facts(calculus.name)[relation] for relation in members(label)}
-    return sum(1 << place for place, own in enumerate(_facts("rcc8")) if own.intersection(calculus.truth) in allowed)
-
-
 def is_horn(label: int) -> bool:
     """Whether the label never leaves a choice."""
     return all(step is None or len(step[1]) == 1 for step in _steps(label))
@@ -154,17 +118,12 @@ def is_horn(label: int) -> bool:
 @cache
 def _steps(label: int) -> tuple[_Step | None, ...]:
     """For each present relation, its step towards the label, or None if the label lies behind it."""
-    facts = _facts("rcc8")
+    rcc8 = calculi.named("rcc8")
+    assert isinstance(rcc8, Topological)
+    facts = [frozenset(fact for fact, held in rcc8.truth.items() if held[place]) for place in range(rcc8.size)]
     steps: list[_Step | None] = []
     for present in facts:
         above = [facts[relation] for relation in members(label) if facts[relation] >= present]
         least = [own for own in above if not any(other < own for other in above)]
         steps.append((facts.index(frozenset.intersection(*least)), tuple(map(facts.index, least))) if least else None)
     return tuple(steps)
-
-
-@cache
-def _facts(name: str) -> list[frozenset[Fact]]:
-    calculus = calculi.named(name)
-    assert isinstance(calculus, Topological)
-    return [frozenset(fact for fact, held in calculus.truth.items() if held[place]) for place in range(calculus.size)]

@@ -169,8 +169,7 @@ def test_the_three_ways_with_regions_agree_on_larger_networks(calculus, monkeypa
 
 
 @pytest.mark.parametrize("calculus", ["rcc5", "rcc8"])
-def test_splitting_agrees_with_the_solver_on_hard_labels(calculus, monkeypatch):
-    monkeypatch.setattr(rcc_least_model, "MAX_FAILURES", 1)
+def test_splitting_agrees_with_the_solver_on_hard_labels(calculus):
     seen = set()
     for seed in range(15):
         hard = generated("network-h", seed, calculus, 12, 6, 0.3)
