@@ -15,8 +15,8 @@ from reductions.errors import UsageError
 from reductions.source import Source
 from tamis.api import Path, distinct, path_list
 from tamis.progress import Progress
-from verify.comparison import Panel
-from verify.differential import Case, Comparison, Differential
+from verify.comparison import Comparison
+from verify.differential import Case, Differential, Tally
 from verify.external import External
 
 
@@ -37,14 +37,14 @@ def diff(
     memory: int | None = None,
     progress: bool = False,
     **options: Any,
-) -> Comparison:
+) -> Tally:
     """Compare encodings, backends and outside solvers on files, or on instances of the family `generate`."""
     spread = Scheduler(jobs)
     base = Settings(format=format, timeout=timeout, memory=memory, options=options)
     outside = [External.parse(text) for text in distinct(externals)]
-    panel = Panel(base, distinct(encodings), distinct(backends), outside)
-    for encoding in (None, *panel.encodings):
-        for backend in panel.backends or [AUTO]:
+    comparison = Comparison(base, distinct(encodings), distinct(backends), outside)
+    for encoding in (None, *comparison.encodings):
+        for backend in comparison.backends or [AUTO]:
             replace(base, encoding=encoding, backend=backend)  # Settings refuse an unknown name.
     files = path_list(paths)
     if bool(files) == (generate is not None):
@@ -55,7 +55,7 @@ def diff(
         else:
             family = registry.named(registry.FAMILIES, generate, "family")
             cases = _generated_cases(generation.sweep(family, parameters or {}, seed, count), base)
-        return Differential(cases, panel, os.fspath(output), watcher.compared).run(spread)
+        return Differential(cases, comparison, os.fspath(output), watcher.compared).run(spread)
 
 
 def _read_cases(files: list[inputs.Listed], base: Settings, watcher: Progress) -> Iterator[Case]:

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,8 +18,8 @@ from reductions.errors import TamisError
 from reductions.registry import PROBLEMS
 from verify.external import External
 
-JUDGE_SECONDS = 1.0
-"""Outside judges either decide a small formula at once or not at all."""
+ORACLE_SECONDS = 1.0
+"""Oracles either decide a small formula at once or not at all."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Contestant:
     external: External | None = None
     disguised: bool = False
     variation: str = ""
-    """The option by which it differs from the panel's own settings."""
+    """The option by which it differs from the comparison's own settings."""
 
     @property
     def encoding(self) -> Encoding:
@@ -56,7 +57,7 @@ Opinions = list[tuple[Contestant, Result]]
 
 
 @dataclass(frozen=True)
-class Panel:
+class Comparison:
     """With no encodings named, all of a problem's take part. With no backends named, the main ones do."""
 
     base: Settings
@@ -66,7 +67,7 @@ class Panel:
 
     def contestants(self, instance: Instance) -> Iterator[Contestant]:
         problem = PROBLEMS[instance.problem]
-        chosen = [one for one in problem.encodings if one.name in self.encodings or not self.encodings]
+        chosen = [one for one in problem.encodings if one.name in self.encodings]
         chosen += [one for one in self.encodings if isinstance(one, Encoding)]
         for encoding in chosen or problem.encodings:
             if encoding.objection and encoding.objection(instance):
@@ -93,24 +94,22 @@ class Panel:
             for value in () if option.name in given else option.compared:
                 yield f" with {option.spelled(value)}", {**given, option.name: value}
 
-    def judgements(self, runner: Runner, instance: Instance) -> dict[str, str]:
+    def consult(self, runner: Runner, instance: Instance) -> dict[str, str]:
         """What each cross-validation says: agreed, disagreed or undecided."""
         if instance.problem not in ("trees", "datatypes", "finite-sets"):
             return {}
-        seconds = min(self.base.timeout or JUDGE_SECONDS, JUDGE_SECONDS)
-        limits = Limits(self.base.timeout and self.base.timeout + 5 * JUDGE_SECONDS, self.base.memory)
-        try:
+        seconds = min(self.base.timeout or ORACLE_SECONDS, ORACLE_SECONDS)
+        limits = Limits(self.base.timeout and self.base.timeout + 5 * ORACLE_SECONDS, self.base.memory)
+        with suppress(TamisError):
             return runner.worker.call(_cross_validate, instance, seconds, limits=limits)
-        except TamisError:
-            return {"cross-validation": "undecided"}
+        return {"cross-validation": "undecided"}
 
 
 def _cross_validate(instance: Any, seconds: float) -> dict[str, str]:
     from verify import smtlib
     from verify.trees import cross
 
-    validate = cross.cross_validate if instance.problem == "trees" else smtlib.cross_validate
-    return dict(validate(instance, seconds))
+    return dict((cross if instance.problem == "trees" else smtlib).cross_validate(instance, seconds))
 
 
 def opinions(runner: Runner, instance: Instance, contestants: Iterable[Contestant]) -> Opinions:
@@ -119,9 +118,8 @@ def opinions(runner: Runner, instance: Instance, contestants: Iterable[Contestan
 
 def witnesses(given: Opinions) -> list[Contestant]:
     """The fewest contestants that show a fault, or none if there is no fault."""
-    for contestant, result in given:
-        if result.cause == "wrong":
-            return [contestant]
+    if failed := [contestant for contestant, result in given if result.cause == "wrong"]:
+        return failed[:1]
     for field in ("status", "valid", "count"):
         sides: dict[object, Contestant] = {}
         for contestant, result in sorted(given, key=lambda pair: (pair[0].disguised, not pair[1].checked)):
@@ -137,3 +135,6 @@ def culprits(given: Opinions, expected: str | None) -> list[str]:
     proven = any(result.checked and result.status == "sat" and not one.disguised for one, result in given)
     wrong = [one for one, result in given if result.cause == "wrong" or (proven and result.status == "unsat")]
     return [*map(str, wrong), *(["the input's claim"] if proven and expected == "unsat" else [])]
+
+
+Panel = Comparison

@@ -1,4 +1,4 @@
-"""Differential testing: ask everyone about each instance, and shrink whatever they disagree on."""
+"""Differential testing (McKeeman 1998): ask everyone about each instance, and shrink whatever they disagree on."""
 
 import threading
 from collections import Counter
@@ -13,19 +13,20 @@ from reductions.contract import Instance
 from reductions.errors import InputError
 from reductions.registry import PROBLEMS
 from verify import findings
-from verify.comparison import Opinions, Panel, culprits, opinions, witnesses
+from verify.comparison import Comparison, Opinions, culprits, opinions, witnesses
 from verify.findings import Finding
 from verify.shrink import shrink
 
 MAX_FINDINGS = 20
 """One fault tends to show on many instances. Past this many, they are counted but not shrunk and saved."""
 
+Said = dict[str, str]
 Case = tuple[str, Instance | InputError, dict[str, Any]]
 """Where an instance comes from, the instance, and the options that its manifest or family gives."""
 
 
 @dataclass
-class Comparison:
+class Tally:
     """What a differential test found. An instance is agreed only if at least two runs decided it alike."""
 
     instances: int = 0
@@ -36,28 +37,30 @@ class Comparison:
     """By outcome: sat, unsat, wrong, refused or undecided."""
     undecided_runs: Counter[str] = field(default_factory=Counter)
     """By contestant and reason."""
-    judges: dict[str, Counter[str]] = field(default_factory=dict)
+    oracles: dict[str, Counter[str]] = field(default_factory=dict)
     """For each cross-validation, how often it agreed, disagreed and stayed undecided."""
     bad_inputs: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
+    @property
+    def judges(self) -> dict[str, Counter[str]]:
+        """The name of `oracles` in release 0.2.0."""
+        return self.oracles
+
 
 class Differential:
-    def __init__(self, cases: Iterator[Case], panel: Panel, folder: str, advance: Callable[[Comparison], None]) -> None:
-        self._cases, self._panel, self._folder, self._advance = cases, panel, folder, advance
-        self._total = Comparison()
+    def __init__(self, cases: Iterator[Case], comparison: Comparison, folder: str, advance: Callable[[Tally], None]):
+        self._cases, self._comparison, self._folder, self._advance = cases, comparison, folder, advance
+        self._total = Tally()
         self._lock = threading.Lock()
-        self._stopped = False
+        self._stopped = threading.Event()
 
-    def run(self, scheduler: Scheduler) -> Comparison:
-        scheduler.spread(lambda slot: slot.run(self._work), self._stop)
+    def run(self, scheduler: Scheduler) -> Tally:
+        scheduler.spread(lambda slot: slot.run(self._work), self._stopped.set)
         return self._total
 
-    def _stop(self) -> None:
-        self._stopped = True
-
     def _work(self, runner: Runner) -> None:
-        while not self._stopped:
+        while not self._stopped.is_set():
             with self._lock:
                 case = next(self._cases, None)
             if case is None:
@@ -66,19 +69,19 @@ class Differential:
             if isinstance(instance, InputError):
                 self._total.bad_inputs.append(str(instance))
                 continue
-            base = self._panel.base
-            panel = replace(self._panel, base=replace(base, options={**base.options, **options}))
-            given = opinions(runner, instance, panel.contestants(instance))
-            judged = panel.judgements(runner, instance)
+            base = self._comparison.base
+            comparison = replace(self._comparison, base=replace(base, options={**base.options, **options}))
+            given = opinions(runner, instance, comparison.contestants(instance))
+            oracles = comparison.consult(runner, instance)
             with self._lock:
-                disagreed = self._count(instance, given, judged)
-                worth_saving = disagreed and self._total.disagreed <= MAX_FINDINGS and not self._stopped
+                disagreed = self._count(instance, given, oracles)
+                worth_saving = disagreed and self._total.disagreed <= MAX_FINDINGS and not self._stopped.is_set()
             if worth_saving:
-                self._total.findings.append(self._finding(runner, panel, origin, instance, given, judged))
+                self._total.findings.append(self._finding(runner, comparison, origin, instance, given, oracles))
             with self._lock:
                 self._advance(self._total)
 
-    def _count(self, instance: Instance, given: Opinions, judged: dict[str, str]) -> bool:
+    def _count(self, instance: Instance, given: Opinions, oracles: Said) -> bool:
         total = self._total
         for contestant, result in given:
             outcome: str = result.status if result.decided else "undecided"
@@ -86,38 +89,35 @@ class Differential:
             total.runs[outcome] += 1
             if outcome == "undecided":
                 total.undecided_runs[f"{contestant}: {result.reason}"] += 1
-        for judge, verdict in judged.items():
-            total.judges.setdefault(judge, Counter())[verdict] += 1
+        for oracle, verdict in oracles.items():
+            total.oracles.setdefault(oracle, Counter())[verdict] += 1
         verdicts = [result.status for _, result in given if result.decided]
         against_claim = instance.expected is not None and any(verdict != instance.expected for verdict in verdicts)
-        disagreed = bool(witnesses(given)) or against_claim or "disagreed" in judged.values()
+        disagreed = bool(witnesses(given)) or against_claim or "disagreed" in oracles.values()
         total.instances += 1
-        if disagreed:
-            total.disagreed += 1
-        elif len(verdicts) > 1:
-            total.agreed += 1
-        else:
-            total.undecided += 1
+        total.disagreed += disagreed
+        total.agreed += not disagreed and len(verdicts) > 1
+        total.undecided = total.instances - total.agreed - total.disagreed
         return disagreed
 
     def _finding(
-        self, runner: Runner, panel: Panel, origin: str, instance: Instance, given: Opinions, judged: dict[str, str]
+        self, runner: Runner, comparison: Comparison, origin: str, instance: Instance, given: Opinions, oracles: Said
     ) -> Finding:
         involved, shrunk = witnesses(given), instance
         if involved:
             shrunk = shrink(instance, lambda smaller: bool(witnesses(opinions(runner, smaller, involved))))
-        elif "disagreed" in judged.values():
-            shrunk = shrink(instance, lambda smaller: "disagreed" in panel.judgements(runner, smaller).values())
+        elif "disagreed" in oracles.values():
+            shrunk = shrink(instance, lambda smaller: "disagreed" in comparison.consult(runner, smaller).values())
         # What is left is an answer against the input's claim, which says nothing of a smaller instance.
         wrong = culprits(given, instance.expected)
         if shrunk is not instance:
-            given, judged = opinions(runner, shrunk, panel.contestants(shrunk)), panel.judgements(runner, shrunk)
+            given = opinions(runner, shrunk, comparison.contestants(shrunk))
+            oracles = comparison.consult(runner, shrunk)
             wrong = list(dict.fromkeys(wrong + culprits(given, None)))
-        answers = {str(contestant): _said(result) for contestant, result in given} | judged
+        answers = {str(contestant): _said(result) for contestant, result in given} | oracles
         if shrunk is instance and instance.expected:
             answers["the input's claim"] = instance.expected
-        everyone = [contestant for contestant, _ in given]
-        path, command = findings.save(self._folder, instance, shrunk, involved or everyone, panel)
+        path, command = findings.save(self._folder, instance, shrunk, involved or [one for one, _ in given], comparison)
         return Finding(origin, answers, wrong, len(PROBLEMS[shrunk.problem].parts(shrunk)), path, command)
 
 

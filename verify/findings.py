@@ -4,6 +4,7 @@ import hashlib
 import os
 import shlex
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from backends.files import made_folder, written_whole
@@ -13,7 +14,7 @@ from backends.runtime.settings import Settings
 from reductions.contract import Instance, Written
 from reductions.errors import TamisError
 from reductions.registry import OPTIONS, PROBLEMS
-from verify.comparison import Contestant, Panel
+from verify.comparison import Comparison, Contestant
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,14 @@ class Finding:
 
 
 def save(
-    folder: str, original: Instance, shrunk: Instance, involved: Sequence[Contestant], panel: Panel
+    folder: str, original: Instance, shrunk: Instance, involved: Sequence[Contestant], comparison: Comparison
 ) -> tuple[str, str]:
     """Write both instances, the shrunk one's exports and `repeat.sh`. Gives the shrunk one's path and the command."""
     write = PROBLEMS[original.problem].write
     whole, small = write(original), write(shrunk)
     case = os.path.join(folder, "case-" + hashlib.sha256(whole.text.encode(errors="replace")).hexdigest()[:12])
     path = os.path.join(case, "shrunk" + small.suffix)
-    command = shlex.join(["tamis", "diff", *_flags(small, involved, panel), "--", os.path.abspath(path)])
+    command = shlex.join(["tamis", "diff", *_flags(small, involved, comparison), "--", os.path.abspath(path)])
     made_folder(case)
     texts = {"original" + whole.suffix: whole.text, "shrunk" + small.suffix: small.text, "repeat.sh": command + "\n"}
     for name, text in texts.items():
@@ -52,20 +53,16 @@ def save(
 
 def _export(stem: str, instance: Instance, settings: Settings) -> None:
     for format in FORMATS.values():
-        try:
-            with written_whole(stem + format.suffix) as stream:
-                exchange.export(instance, None, settings, format, stream.write)
-        except TamisError:
-            continue  # A format that cannot hold this IR takes nothing from the others.
+        with suppress(TamisError), written_whole(stem + format.suffix) as stream:  # Not every format holds every IR.
+            exchange.export(instance, None, settings, format, stream.write)
 
 
-def _flags(written: Written, involved: Sequence[Contestant], panel: Panel) -> Iterator[str]:
-    for name in dict.fromkeys(one.encoding.name for one in involved):
-        yield f"--encoding={name}"
-    yield from (f"--backend={getattr(backend, 'name', backend)}" for backend in panel.backends)
+def _flags(written: Written, involved: Sequence[Contestant], comparison: Comparison) -> Iterator[str]:
+    yield from dict.fromkeys(f"--encoding={one.encoding.name}" for one in involved)
+    yield from (f"--backend={getattr(backend, 'name', backend)}" for backend in comparison.backends)
     yield from (f"--external={text}" for text in dict.fromkeys(one.external.text for one in involved if one.external))
-    for name, value in {**panel.base.options, **written.options}.items():
+    for name, value in {**comparison.base.options, **written.options}.items():
         if value is not None:
             yield OPTIONS[name].spelled(value)
-    if panel.base.timeout:
-        yield f"--timeout={panel.base.timeout:g}"
+    if comparison.base.timeout:
+        yield f"--timeout={comparison.base.timeout:g}"

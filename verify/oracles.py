@@ -1,10 +1,11 @@
-"""What Z3 and cvc5 say to an SMT-LIB script.
+"""Z3 and cvc5 as test oracles: what they say to an SMT-LIB script.
 
 They run in a worker process: both can overrun their limits, and cvc5 can abort on codatatypes.
 """
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -12,7 +13,8 @@ from backends.runtime.worker import Limits, Stopped, Worker
 
 T = TypeVar("T")
 Outcome = Literal["sat", "unsat", "unknown"]
-Judge = Literal["z3", "z3-default", "z3-qsat", "cvc5"]
+Oracle = Literal["z3", "z3-default", "z3-qsat", "cvc5"]
+Judge = Oracle
 GRACE_SECONDS = 1.5
 MEGABYTES = 2000
 _TACTICS = {"z3": ("", "qsat"), "z3-default": ("",), "z3-qsat": ("qsat",)}
@@ -26,7 +28,7 @@ class Graph(NamedTuple):
     roots: dict[str, int]
 
 
-def ask(solver: Judge, text: str, seconds: float) -> Outcome:
+def ask(solver: Oracle, text: str, seconds: float) -> Outcome:
     """`z3` gives half the time to Z3's default solver, and what is left to its tactic `qsat`."""
     return _guarded(_ask_cvc5 if solver == "cvc5" else partial(_ask_z3, _TACTICS[solver]), text, seconds) or "unknown"
 
@@ -53,12 +55,9 @@ def _ask_z3(tactics: tuple[str, ...], text: str, seconds: float) -> Outcome:
         solver = z3.Tactic(tactic, context).solver() if tactic else z3.Solver(ctx=context)
         solver.set(timeout=max(1, int(1000 * (deadline - time.monotonic()) / (len(tactics) - tried))))
         solver.from_string(text)
-        try:
-            answer = solver.check()
-        except z3.Z3Exception:
-            continue
-        if answer != z3.unknown:
-            return "sat" if answer == z3.sat else "unsat"
+        with suppress(z3.Z3Exception):
+            if (answer := solver.check()) != z3.unknown:
+                return "sat" if answer == z3.sat else "unsat"
     return "unknown"
 
 

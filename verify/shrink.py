@@ -1,4 +1,4 @@
-"""The smallest instance that still shows a fault."""
+"""Test-case reduction by delta debugging (Zeller and Hildebrandt 2002), and then by simplifying what is left."""
 
 from collections.abc import Callable
 
@@ -11,12 +11,10 @@ Test = Callable[[Instance], bool]
 def shrink(instance: Instance, faulty: Test) -> Instance:
     """An instance that is `faulty`, and is not once any one part is dropped or any one simplification made."""
     simplify = PROBLEMS[instance.problem].simplify
-    while True:
-        instance = _fewer_parts(instance, faulty)
-        simpler = next(filter(faulty, simplify(instance)), None) if simplify else None
-        if simpler is None:
-            return instance
-        instance = simpler
+    instance = _fewer_parts(instance, faulty)
+    while simplify and (simpler := next(filter(faulty, simplify(instance)), None)):
+        instance = _fewer_parts(simpler, faulty)
+    return instance
 
 
 def _fewer_parts(instance: Instance, faulty: Test) -> Instance:

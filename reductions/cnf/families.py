@@ -28,7 +28,7 @@ def random_ksat(seeded: Seeded, *, variables: int, k: int, clauses: int | None, 
 
 
 def pigeonhole(seeded: Seeded, *, holes: int, pigeons: int | None) -> Written:
-    """(Section 3) Each pigeon is in a hole, and no hole has two."""
+    """(Roussel 2005, section 3) Each pigeon is in a hole, and no hole has two."""
     pigeons = holes + 1 if pigeons is None else pigeons
     _refuse_if_large(holes * pigeons**2 + pigeons)
     housed = [range(1 + pigeon * holes, 1 + (pigeon + 1) * holes) for pigeon in range(pigeons)]

@@ -8,7 +8,7 @@ from reductions.errors import UsageError
 
 
 def pigeon(seeded: Seeded, *, size: int, subsets: int | None) -> Written:
-    """The paper's example 2: a set of at most `size` elements has at most `size` subsets with one element fewer."""
+    """Example 2 of Hibti et al.: a set of at most `size` elements has at most `size` subsets with one element fewer."""
     names = _names("Y", size + 1 if subsets is None else subsets)
     conjuncts = [f"X = {{{', '.join(_names('X', size))}}}"]
     conjuncts += [f"{name} subset X & card({name}) = {size - 1}" for name in names]

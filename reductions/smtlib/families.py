@@ -8,7 +8,7 @@ Constructors = dict[str, list[tuple[str, str]]]
 
 def datatypes(seeded: Seeded, *, alternations: int, atoms: int, codata: bool) -> Written:
     signature = _signature(seeded, codata)
-    formulas = _DatatypeFormulas(seeded, signature)
+    formulas = _DatatypeFormulas(seeded, signature, guarded=alternations > 0)
     lines = ["(set-logic ALL)"]
     for group in (["Colour"], ["Pair"], ["S", "T"]):
         heads = " ".join(f"({sort} 0)" for sort in group)
@@ -83,13 +83,11 @@ def _constructor(name: str, fields: list[tuple[str, str]]) -> str:
 class _DatatypeFormulas:
     """A scope lists terms with their sorts. Under a quantifier, a selector always stands behind its tester."""
 
-    def __init__(self, seeded: Seeded, signature: dict[str, Constructors]) -> None:
-        self._seeded, self._signature = seeded, signature
-        self._guarded = False
+    def __init__(self, seeded: Seeded, signature: dict[str, Constructors], guarded: bool) -> None:
+        self._seeded, self._signature, self._guarded = seeded, signature, guarded
 
     def alternating(self, scope: list[tuple[str, str]], blocks: int, atoms: int) -> str:
         """A game, whose first move is the universal player's. Each move's variable is tied to those before it."""
-        self._guarded = True
         scopes = [scope]
         for level in range(blocks):
             sort = self._seeded.choice(_SORTS if self._seeded.chance(0.2) else ("S", "S", "S", "T"))

@@ -11,7 +11,7 @@ from reductions.registry import FAMILIES
 from tamis import differential, flags, sweeps
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain
 from tamis.output import table
-from verify.differential import Comparison
+from verify.differential import Tally
 
 _VERDICTS = ("agreed", "disagreed", "undecided")
 
@@ -41,13 +41,14 @@ def run(arguments: argparse.Namespace) -> int:
     )
     for message in total.bad_inputs:
         complain(message)
-    print(json.dumps(vars(total), default=asdict) if arguments.json else "\n".join(map(plain, _lines(total))))
+    record = vars(total) | {"judges": total.judges}
+    print(json.dumps(record, default=asdict) if arguments.json else "\n".join(map(plain, _lines(total))))
     if total.disagreed:
         return WRONG
     return BAD_INPUT if total.bad_inputs else UNDECIDED if total.undecided or total.undecided_runs else DECIDED
 
 
-def _lines(total: Comparison) -> Iterator[str]:
+def _lines(total: Tally) -> Iterator[str]:
     for finding in total.findings:
         yield f"disagreement on {finding.origin}"
         yield f"  wrong: {'; '.join(finding.wrong) or 'no checked model shows who'}"
@@ -58,5 +59,5 @@ def _lines(total: Comparison) -> Iterator[str]:
     outcomes = ("sat", "unsat", "wrong", "refused", "undecided")
     yield f"{total.runs.total()} runs: " + ", ".join(f"{total.runs[outcome]} {outcome}" for outcome in outcomes)
     yield from table([(number, reason) for reason, number in total.undecided_runs.most_common(20)])
-    for judge, verdicts in total.judges.items():
-        yield f"{judge}: " + ", ".join(f"{verdicts[one]} {one}" for one in _VERDICTS)
+    for oracle, verdicts in total.oracles.items():
+        yield f"{oracle}: " + ", ".join(f"{verdicts[one]} {one}" for one in _VERDICTS)

@@ -1,1 +1,1 @@
-"""Judges of the tree solver that share none of its reasoning."""
+"""Oracles for the tree solver that share none of its reasoning."""

@@ -28,9 +28,9 @@ _ON_A_DIFFERENCE: Mapping[Outcome, Opinion] = {"unsat": "agreed", "sat": "disagr
 
 
 def cross_validate(instance: Query, seconds: float) -> dict[str, Opinion]:
-    """The opinion of each judge that applies. Z3, cvc5 and the evaluator get about `seconds` each.
+    """The opinion of each oracle that applies. Z3, cvc5 and the evaluator get about `seconds` each.
 
-    Z3 has finite trees only, so for a query over infinite ones `z3-finite` judges the same formula under
+    Z3 has finite trees only, so for a query over infinite ones `z3-finite` takes the same formula under
     `theory finite`. The tree solver's own work has no limit here: the caller keeps one.
     """
     form = solved_form(instance)

@@ -1,6 +1,7 @@
-"""Other queries made from one: the same in disguise, and smaller ones for shrinking."""
+"""Other queries made from one: the same in disguise (metamorphic testing), and smaller ones for shrinking."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,8 @@ from reductions.trees.language.definitions import Definition, Definitions
 from reductions.trees.language.formulas import FALSE, QUANTIFIERS, TRUE, Formula, Term, conjuncts, pieces, subterms
 from reductions.trees.language.query import Query
 
+Piece = Term | Formula
+
 
 def disguise(query: Query, seeded: Seeded) -> Query:
     """Rename variables and symbols, and reorder definitions and the operands of all that commutes."""
@@ -18,7 +21,7 @@ def disguise(query: Query, seeded: Seeded) -> Query:
     names = seeded.shuffled(dict.fromkeys((term.name, term.is_variable) for term in terms))
     renamed = {key: f"{'V' if key[1] else 'k'}{number}" for number, key in enumerate(names)}
 
-    def changed(_: Term | Formula, piece: Term | Formula) -> Term | Formula:
+    def changed(_: Piece, piece: Piece) -> Piece:
         if isinstance(piece, Term):
             name = renamed[piece.name, piece.is_variable] if piece.is_variable or not query.signature else piece.name
             return Term(name, piece.arguments, piece.sort, piece.is_variable)
@@ -47,20 +50,18 @@ def simplify(query: Query) -> Iterator[Query]:
                 yield query.formula, [replace(old, body=body) if one is old else one for one in definitions]
 
     for formula, kept in drafts():
-        try:
+        with suppress(InputError):
             yield replace(query, formula=formula, definitions=Definitions(kept), written=None, expected=None)
-        except InputError:
-            continue
 
 
 def _smaller_formulas(root: Formula) -> Iterator[Formula]:
     bound = {term for one in pieces(root) if isinstance(one, Formula) and one.kind in QUANTIFIERS for term in one.terms}
     for target in reversed(list(pieces(root))):
         for smaller in () if target in bound else _smaller(target):
-            yield _replaced(root, target, smaller)
+            yield _rebuilt(root, {target: smaller}.get)
 
 
-def _smaller(piece: Term | Formula) -> Iterator[Term | Formula]:
+def _smaller(piece: Piece) -> Iterator[Piece]:
     if isinstance(piece, Term):
         yield from (argument for argument in piece.arguments if argument.sort == piece.sort)
         return
@@ -74,20 +75,13 @@ def _smaller(piece: Term | Formula) -> Iterator[Term | Formula]:
         yield Formula("call", piece.terms, (), piece.name, piece.index - 1, piece.line)
 
 
-def _replaced(root: Formula, target: Term | Formula, substitute: Term | Formula) -> Formula:
-    formula: Formula = _rebuilt(root, lambda old, new: substitute if old is target else new)
-    return formula
-
-
-def _rebuilt(root: Term | Formula, change: Callable[[Term | Formula, Term | Formula], Term | Formula]) -> Any:
+def _rebuilt(root: Piece, change: Callable[[Piece, Piece], Piece]) -> Any:
     """`change` is given each piece, and its copy over the changed operands."""
-    done: dict[Term | Formula, Any] = {}
+    done: dict[Piece, Any] = {}
     for piece in pieces(root):
         if isinstance(piece, Term):
-            arguments = tuple(done[argument] for argument in piece.arguments)
-            done[piece] = change(piece, Term(piece.name, arguments, piece.sort, piece.is_variable))
+            copy: Piece = Term(piece.name, tuple(done[one] for one in piece.arguments), piece.sort, piece.is_variable)
         else:
-            done[piece] = change(
-                piece, piece.over(map(done.__getitem__, piece.terms), map(done.__getitem__, piece.parts))
-            )
+            copy = piece.over(map(done.__getitem__, piece.terms), map(done.__getitem__, piece.parts))
+        done[piece] = change(piece, copy)
     return done[root]

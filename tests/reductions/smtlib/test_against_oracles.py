@@ -18,9 +18,9 @@ NAT = "(declare-datatype N ((z) (s (p N))))(declare-const a N)(declare-const b N
 N = Sort("datatype", "N")
 
 
-def agrees(written, judge, encodings):
-    """The judge reads the generated text itself, so our reader is tested too."""
-    theirs = ask(judge, written.text.replace("(set-logic ALL)", "").replace("(check-sat)", ""), 0.5)
+def agrees(written, oracle, encodings):
+    """The oracle reads the generated text itself, so our reader is tested too."""
+    theirs = ask(oracle, written.text.replace("(set-logic ALL)", "").replace("(check-sat)", ""), 0.5)
     ours = {solved(tamis.parse(written.text, "smt2"), encoding=encoding).status for encoding in encodings}
     assert ours in ({"sat"}, {"unsat"}) and theirs in (*ours, "unknown")
 

@@ -13,13 +13,13 @@ from verify.trees.cross import by_evaluation, by_laws, by_solver, cross_validate
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
-def test_no_judge_disagrees_on_random_formulas(seed):
+def test_no_oracle_disagrees_on_random_formulas(seed):
     assert "disagreed" not in cross_validate(random_instance(seed, atoms=5), 0.1).values()
 
 
 @settings(max_examples=20)
 @given(st.integers(0, 10**6))
-def test_no_judge_disagrees_on_datatypes(seed):
+def test_no_oracle_disagrees_on_datatypes(seed):
     assert "disagreed" not in cross_validate(sorted_query(seed, INDUCTIVE, atoms=4), 0.1).values()
 
 
@@ -32,7 +32,7 @@ def test_codatatypes_by_evaluation_and_laws(seed):
     assert by_laws(query, form) == "agreed"
 
 
-def test_judges_that_do_not_apply_are_left_out():
+def test_oracles_that_do_not_apply_are_left_out():
     pytest.importorskip("cvc5")
     texts = ["theory finite. ?- exists Y: X = f(Y).", "?- X = f(X).", "?- ~finite(X)."]
     assert [cross_validate(parsed(text), 20) for text in texts] == [
@@ -57,7 +57,7 @@ def test_undecided_is_not_agreed():
 
 
 @pytest.mark.parametrize(
-    ("owner", "name", "broken", "text", "judges"),
+    ("owner", "name", "broken", "text", "oracles"),
     [
         (Store, "clash", staticmethod(lambda left, right: False), "?- X = a & (X = b | Y = c).", ["evaluator", "z3"]),
         (Store, "acyclic", lambda store, mark: True, "?- exists Y: X = a & Y = f(Y).", ["evaluator", "z3"]),
@@ -65,12 +65,12 @@ def test_undecided_is_not_agreed():
     ],
     ids=["rule 4", "rule 9", "rule 15"],
 )
-def test_a_broken_rule_is_caught(monkeypatch, owner, name, broken, text, judges):
+def test_a_broken_rule_is_caught(monkeypatch, owner, name, broken, text, oracles):
     query = parsed(f"theory finite. {text}")
     assert set(cross_validate(query, 20).values()) == {"agreed"}
     monkeypatch.setattr(owner, name, broken)
     opinions = cross_validate(query, 20)
-    assert [opinions[judge] for judge in judges] == ["disagreed"] * len(judges)
+    assert [opinions[oracle] for oracle in oracles] == ["disagreed"] * len(oracles)
 
 
 def test_cvc5_is_believed_unless_its_counterexample_is_false():
