@@ -47,16 +47,10 @@ def _read_script() -> Read:
     return read
 
 
-def _datatypes() -> Make:
-    from reductions.smtlib.families import datatypes
+def _families() -> tuple[Make, Make]:
+    from reductions.smtlib.families import datatypes, finite_sets
 
-    return datatypes
-
-
-def _finite_sets() -> Make:
-    from reductions.smtlib.families import finite_sets
-
-    return finite_sets
+    return datatypes, finite_sets
 
 
 CATALOG = Catalog(
@@ -80,13 +74,13 @@ CATALOG = Catalog(
         Family(
             "smt2-datatypes",
             "SMT-LIB formulas over a random closed signature",
-            Deferred(_datatypes),
+            Deferred(_families, 0),
             (
                 Option("alternations", int, 0, "quantifier alternations; 0 gives no quantifier", least=0, most=50),
                 _ATOMS,
                 Option("codata", bool, False, "make the recursive sorts codatatypes"),
             ),
         ),
-        Family("smt2-sets", "SMT-LIB formulas over sets with sizes", Deferred(_finite_sets), (_ATOMS,)),
+        Family("smt2-sets", "SMT-LIB formulas over sets with sizes", Deferred(_families, 1), (_ATOMS,)),
     ),
 )

@@ -5,6 +5,8 @@ tree solver's own evaluator has the last word, through the model's evidence.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 from itertools import islice, product
 from typing import Any
 
@@ -28,7 +30,7 @@ def check(instance: Check, model: Model) -> None:
 
 
 class _World:
-    """Equal trees are one `Tree` here. A value of None is not known."""
+    """A three-valued evaluator, in which None is unknown. Equal trees are one `Tree` here."""
 
     def __init__(self, instance: Check, model: Model) -> None:
         self._check, self._model = instance, model
@@ -145,7 +147,7 @@ class _World:
 
 
 def _merged(cells: Sequence[Cell]) -> list[Tree]:
-    """For each cell, a tree that it shares with exactly the cells that unfold to the same."""
+    """Bisimulation by partition refinement: cells get the same tree exactly if they unfold to the same."""
     classes: dict[int, int] = {}
     numbers: dict[Any, int] = {}
 
@@ -171,19 +173,14 @@ def _merged(cells: Sequence[Cell]) -> list[Tree]:
 
 def _finite_first(cells: Sequence[Cell], within: str | None = None) -> Iterator[int]:
     """The cells that reach no cycle, children first. With `within`, only cycles through that kind of sort count."""
-    parents: list[list[int]] = [[] for _ in cells]
-    missing = [0] * len(cells)
-    for place, cell in enumerate(cells):
-        for child in cell.fields if within in (None, cell.sort.kind) else ():
-            if isinstance(child, Tree):
-                parents[child.place].append(place)
-                missing[place] += 1
-    ready = [place for place in range(len(cells)) if not missing[place]]
-    for place in ready:
-        yield place
-        for parent in parents[place]:
-            missing[parent] -= 1
-            ready += [parent] * (not missing[parent])
+    order: TopologicalSorter[int] = TopologicalSorter()
+    for place, (sort, _, fields) in enumerate(cells):
+        order.add(place, *(child.place for child in fields if isinstance(child, Tree) and within in (None, sort.kind)))
+    with suppress(CycleError):
+        order.prepare()
+    while ready := order.get_ready():
+        yield from ready
+        order.done(*ready)
 
 
 _PLAIN: dict[str, Any] = {

@@ -1,14 +1,15 @@
 """One check of a script: sorted terms in a flat table, where a term's operands stand before it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple, TypeVar
 
 from reductions.contract import Instance, Part
 from reductions.errors import InputError
 from reductions.smtlib.parser.sexpr import spelled
 
+T = TypeVar("T")
 MAX_TERMS = 2_000_000
 QUANTIFIERS = ("forall", "exists")
 
@@ -49,7 +50,7 @@ class Term(NamedTuple):
 
 
 class Table:
-    """Equal terms share a place. `lines` has the line on which each was last seen."""
+    """Hash-consing: equal terms share a place. `lines` has the line on which each was last seen."""
 
     def __init__(self, terms: Iterable[Term] = ()) -> None:
         self.terms = list(terms)
@@ -134,14 +135,7 @@ class Check(Instance):
 
     def closure(self, sorts: Iterable[Sort]) -> list[Sort]:
         """These sorts, and all that their values can hold."""
-        found = list(dict.fromkeys(sorts))
-        seen = set(found)
-        for sort in found:
-            for inner in self.inside(sort):
-                if inner not in seen:
-                    seen.add(inner)
-                    found.append(inner)
-        return found
+        return reachable(sorts, self.inside)
 
     @cached_property
     def sorts(self) -> list[Sort]:
@@ -158,20 +152,21 @@ class SetCheck(Check):
     problem: ClassVar[str] = "finite-sets"
 
 
-def field_sorts(datatypes: Datatypes) -> list[Sort]:
-    return [sort for constructors in datatypes.values() for fields in constructors.values() for sort in fields.values()]
+def reachable(roots: Iterable[T], successors: Callable[[T], Iterable[T]]) -> list[T]:
+    """Breadth-first search: the roots and all that they lead to, once each."""
+    found = list(dict.fromkeys(roots))
+    seen = set(found)
+    for item in found:
+        for successor in successors(item):
+            if successor not in seen:
+                seen.add(successor)
+                found.append(successor)
+    return found
 
 
 def reached(terms: Sequence[Term], roots: Iterable[int]) -> list[int]:
     """The places of the roots and all their subterms, in rising order."""
-    seen = set(roots)
-    waiting = list(seen)
-    while waiting:
-        for operand in terms[waiting.pop()].operands:
-            if operand not in seen:
-                seen.add(operand)
-                waiting.append(operand)
-    return sorted(seen)
+    return sorted(reachable(roots, lambda place: terms[place].operands))
 
 
 def free_variables(terms: Sequence[Term]) -> list[frozenset[int]]:

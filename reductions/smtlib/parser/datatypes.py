@@ -1,9 +1,10 @@
 """The commands that declare datatypes."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from reductions.errors import InputError, quoted
-from reductions.smtlib.model import BOOL, Fields, Sort, field_sorts
+from reductions.smtlib.model import BOOL, Fields, Sort
 from reductions.smtlib.parser.declarations import Declarations, Member, Template, parameter
 from reductions.smtlib.parser.sexpr import Expression
 from reductions.smtlib.translate.signature import signature
@@ -19,7 +20,7 @@ def declare(scope: Declarations, command: str, first: Expression, second: Expres
     """`declare-datatype`, `declare-datatypes` and their `co` forms, also in the syntax from before version 2.6."""
     kind: Literal["datatype", "codatatype"] = "codatatype" if command.startswith("declare-co") else "datatype"
     old = command.endswith("s") and not any(item.kind == "list" for item in first.listed("a list of sorts"))
-    drafts = _old(first, second) if old else _mutual(first, second) if command.endswith("s") else [_one(first, second)]
+    drafts = list((_old if old else _mutual)(first, second)) if command.endswith("s") else [_one(first, second)]
     sorts = [Sort(kind, draft.name.symbol(), tuple(map(parameter, draft.parameters))) for draft in drafts]
     for draft, sort in zip(drafts, sorts, strict=True):
         scope.name_sort(draft.name, Template(sort.arguments, sort))
@@ -28,7 +29,7 @@ def declare(scope: Declarations, command: str, first: Expression, second: Expres
         _define(scope, sort, draft.constructors, bare | {one.name: one for one in sort.arguments})
     # This refuses a datatype with no value, and one that recurs through a sort of the other kind.
     instances = scope.instances(sorts)
-    signature([*instances, *field_sorts(instances)], instances)
+    signature(instances, instances)
 
 
 def _define(scope: Declarations, sort: Sort, constructors: list[Expression], local: dict[str, Sort]) -> None:
@@ -61,14 +62,13 @@ def _one(name: Expression, body: Expression) -> _Draft:
     return _Draft(name, _names(parameters), constructors.listed("a list of constructors", 1))
 
 
-def _mutual(heads: Expression, bodies: Expression) -> list[_Draft]:
-    drafts, count = [], len(heads.items)
+def _mutual(heads: Expression, bodies: Expression) -> Iterator[_Draft]:
+    count = len(heads.items)
     for head, body in zip(heads.items, bodies.listed(f"{count} lists of constructors", count, count), strict=True):
         name, arity = head.listed("a sort with its number of parameters", 2, 2)
-        drafts.append(_one(name, body))
-        if len(drafts[-1].parameters) != arity.number():
+        if len((draft := _one(name, body)).parameters) != arity.number():
             raise InputError(f"{quoted(name.text)} is said to have {arity.text} parameters", head.line)
-    return drafts
+        yield draft
 
 
 def _old(parameters: Expression, bodies: Expression) -> list[_Draft]:

@@ -124,19 +124,13 @@ def pieces(sort: Sort) -> Iterator[Sort]:
 
 
 def matches(patterns: Sequence[Sort], sorts: Sequence[Sort], values: dict[Sort, Sort]) -> bool:
-    """Whether the patterns' parameters can be filled to give the sorts; `values` gets how."""
-    if len(patterns) != len(sorts):
-        return False
-    for pattern, sort in zip(patterns, sorts, strict=True):
-        if pattern.kind == "parameter":
-            fits = values.setdefault(pattern, sort) == sort
-        elif pattern.arguments:
-            fits = pattern[:2] == sort[:2] and matches(pattern.arguments, sort.arguments, values)
-        else:
-            fits = pattern == sort
-        if not fits:
-            return False
-    return True
+    """Matching: whether the patterns' parameters can be filled to give the sorts. `values` gets the substitution."""
+    return len(patterns) == len(sorts) and all(
+        values.setdefault(pattern, sort) == sort
+        if pattern.kind == "parameter"
+        else pattern[:2] == sort[:2] and matches(pattern.arguments, sort.arguments, values)
+        for pattern, sort in zip(patterns, sorts, strict=True)
+    )
 
 
 def _too_large() -> InputError:

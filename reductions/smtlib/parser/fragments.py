@@ -1,19 +1,9 @@
 """Which of the two fragments a check is in, or what keeps it out of both."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from reductions.smtlib.model import (
-    BOOL,
-    INT,
-    QUANTIFIERS,
-    Check,
-    DatatypeCheck,
-    Datatypes,
-    SetCheck,
-    Table,
-    Term,
-    field_sorts,
-)
+from reductions.common.union_find import Partition
+from reductions.smtlib.model import BOOL, INT, QUANTIFIERS, Check, DatatypeCheck, Datatypes, SetCheck, Table, Term
 from reductions.smtlib.parser.declarations import pieces
 from reductions.smtlib.parser.sexpr import outside
 
@@ -25,7 +15,7 @@ def classified(table: Table, used: Sequence[int], datatypes: Datatypes) -> type[
     sorts = {terms[place].sort: place for place in reversed(used)}
     with_sets = [place for sort, place in sorts.items() if any(piece.kind == "set" for piece in pieces(sort))]
     counting = [place for place in used if terms[place].operator in ARITHMETIC]
-    if any(inner.kind == "set" for inner in field_sorts(datatypes)):
+    if any(inner.kind == "set" for own in datatypes.values() for fields in own.values() for inner in fields.values()):
         raise outside("a datatype with a field of sort Set", None)
     if not with_sets and not counting:
         return DatatypeCheck
@@ -50,26 +40,11 @@ def classified(table: Table, used: Sequence[int], datatypes: Datatypes) -> type[
 
 def counted(terms: Sequence[Term], used: Sequence[int]) -> set[int]:
     """The integer terms in arithmetic, and those that are compared with them. A numeral may serve anywhere."""
-    links: dict[int, list[int]] = {}
+    unknowns = {place for place in used if terms[place].sort == INT and terms[place].operator != "numeral"}
+    classes, arithmetic = Partition(), -1
     for place in used:
-        tied = [
-            one for one in _tied(terms[place], place) if terms[one].sort == INT and terms[one].operator != "numeral"
-        ]
-        for one in tied[1:]:
-            links.setdefault(one, []).append(tied[0])
-            links.setdefault(tied[0], []).append(one)
-    arithmetic = [place for place in used if terms[place].operator in ARITHMETIC]
-    waiting = [one for place in arithmetic for one in (place, *terms[place].operands) if terms[one].sort == INT]
-    found = {one for one in waiting if terms[one].operator != "numeral"}
-    for place in waiting:
-        fresh = set(links.get(place, ())) - found
-        found |= fresh
-        waiting += fresh
-    return found
-
-
-def _tied(term: Term, place: int) -> Iterator[int]:
-    if term.operator == "=":
-        yield from term.operands
-    elif term.operator == "ite":
-        yield from (place, *term.operands[1:])
+        operator, _, operands, _ = terms[place]
+        tied = unknowns.intersection((place, *operands)) if operator in ("=", "ite", *ARITHMETIC) else ()
+        for one in tied:
+            classes.join(arithmetic if operator in ARITHMETIC else min(tied), one)
+    return {place for place in unknowns if classes.root(place) == classes.root(arithmetic)}

@@ -80,7 +80,7 @@ def _arithmetic(table: Table, name: str, operands: list[int], sorts: list[Sort])
 
 
 def _sets(table: Table, name: str, operands: list[int], sorts: list[Sort]) -> int | None:
-    name = "set." + _OLD_NAMES.get(name, name.removeprefix("set."))
+    name = _SET_NAMES[name]
     if name == "set.singleton" and len(sorts) == 1:
         return table.add(name, bounded(Sort("set", "Set", (sorts[0],))), operands)
     if not sorts or (whole := sorts[-1]).kind != "set":
@@ -119,13 +119,12 @@ def _scaled(table: Table, factor: int, operand: int) -> int:
     return table.add("*", INT, (numeral(table, factor), operand))
 
 
-_SET_NAMES = ("union", "inter", "minus", "subset", "member", "singleton", "insert", "card", "is_empty")
-_OLD_NAMES = {"intersection": "inter", "setminus": "minus"} | {
-    name: name for name in ("union", "subset", "member", "singleton", "insert", "card")
-}
+_SET_NAMES = {"intersection": "set.inter", "setminus": "set.minus"}
+_SET_NAMES |= {name: f"set.{name}" for name in ("union", "subset", "member", "singleton", "insert", "card")}
+_SET_NAMES |= {name: name for name in (*_SET_NAMES.values(), "set.is_empty")}
 _THEORIES = (
     ({"true", "false", "not", "and", "or", "=>", "xor"}, _boolean),
     ({"=", "distinct", "ite"}, _equality),
     ({"+", "-", "*", "<", "<=", ">", ">="}, _arithmetic),
-    ({f"set.{name}" for name in _SET_NAMES} | set(_OLD_NAMES), _sets),
+    (set(_SET_NAMES), _sets),
 )

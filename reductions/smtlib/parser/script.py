@@ -134,9 +134,8 @@ class _Script:
 
     def _push(self, count: int) -> None:
         if count:
-            self._outer.append(
-                (replace(self.level, scope=self.level.scope.copy(), assertions=len(self._assertions)), count)
-            )
+            saved = _Level(self.level.scope.copy(), len(self._assertions), self.level.error)
+            self._outer.append((saved, count))
 
     def _pop(self, count: int) -> None:
         if count > sum(times for _, times in self._outer):

@@ -37,9 +37,7 @@ def encode(check: Check) -> Encoded[Model]:
         raise Refusal(f"no single IR decides this: {procedure.doubt() or 'several sizes of a sort have to be tried'}")
     query = procedure.query({})
     inner = _encoded(query)
-    return Encoded(
-        inner.ir, lambda assignment: procedure.model(query, inner.decode(assignment), {}), prefer=inner.prefer
-    )
+    return Encoded(inner.ir, lambda values: procedure.model(query, inner.decode(values), {}), prefer=inner.prefer)
 
 
 def _encoded(query: Query) -> Encoded[Witness]:

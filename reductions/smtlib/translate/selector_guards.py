@@ -60,8 +60,8 @@ def unguarded(check: Check) -> set[int]:
     return found.union(*(under(opens[place], everywhere) for place in check.assertions))
 
 
-def _joined(tables: list[dict[int, frozenset[str]]]) -> dict[int, frozenset[str]]:
-    joined: dict[int, frozenset[str]] = {}
+def _joined(tables: list[Excluded]) -> Excluded:
+    joined: Excluded = {}
     for table in tables:
         for place, constructors in table.items():
             joined[place] = joined.get(place, constructors) | constructors

@@ -21,7 +21,8 @@ def signature(sorts: Iterable[Sort], datatypes: Datatypes, sizes: Sizes | None =
             return trees.Sort(key(sort), "datatype", {str(number): () for number in range(sizes[sort])})
         return trees.BOOL if sort == BOOL else trees.Sort(key(sort), "open")
 
-    return trees.Signature(map(translated, dict.fromkeys(sorts)))
+    held = (inner for own in datatypes.values() for fields in own.values() for inner in fields.values())
+    return trees.Signature(map(translated, dict.fromkeys([*sorts, *held])))
 
 
 @lru_cache(maxsize=4096)

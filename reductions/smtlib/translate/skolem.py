@@ -1,4 +1,4 @@
-"""Outermost existential quantifiers to constants, so that selectors on their variables are ground."""
+"""Skolemisation: outermost existential variables become constants, so that selectors on them are ground."""
 
 from reductions.recursion import Recursive, unwind
 from reductions.smtlib.model import BOOL, QUANTIFIERS, Check, Table
@@ -20,10 +20,8 @@ def skolemised(check: Check) -> Check:
                 while table.terms[result].operator == weakest:
                     *bound, result = table.terms[result].operands
                     variables += bound
-                name = f"|{len(table.terms)}|"
-                constants = {
-                    one: table.add("constant", table.terms[one].sort, name=f"{name}{one}") for one in variables
-                }
+                fresh = f"|{len(table.terms)}|"
+                constants = {v: table.add("constant", table.terms[v].sort, name=f"{fresh}{v}") for v in variables}
                 result = yield stripped(table.substituted(result, constants), positive)
             elif operator in ("not", "and", "or") or (operator == "ite" and sort == BOOL):
                 kept = list(operands[:1] if operator == "ite" else ())

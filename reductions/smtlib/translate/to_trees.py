@@ -2,8 +2,8 @@
 
 A ground selector or `ite` becomes a free variable with a definition. Under a quantifier, the definition goes into the
 atom that uses it, and a selector on the wrong constructor makes the atom neither true nor false. So each formula has
-two translations: that it is surely true, and that it is surely false. If testers guard every selector, one of the two
-always holds.
+two translations (a dual-rail encoding of Kleene's logic): that it is surely true, and that it is surely false. If
+testers guard every selector, one of the two always holds.
 """
 
 from collections import defaultdict
@@ -52,10 +52,8 @@ class Translation:
 
     def formula(self, *, generous: bool = False) -> Formula:
         """True only where the assertions surely are; or, if `generous`, wherever they may be."""
-        roots = self._check.assertions
-        return all_of(
-            [*(~self._sure[one, False] if generous else self._sure[one, True] for one in roots), *self._global]
-        )
+        roots = (~self._sure[one, False] if generous else self._sure[one, True] for one in self._check.assertions)
+        return all_of([*roots, *self._global])
 
     def _is_local(self, place: int) -> bool:
         return bool(self._free[place]) or self._partial[place]
@@ -86,10 +84,10 @@ class Translation:
             return (exists if (operator == "exists") == truth else trees.forall)(bound, sure[operands[-1], truth])
         if operator == "=" and not self._partial[place]:
             return iff(*(sure[one, True] for one in operands))
-        first, then, otherwise = operands[0], operands[1], operands[-1]
-        return (sure[first, True] & sure[then, truth]) | (
-            sure[first, False] & sure[otherwise, truth == (operator == "ite")]
-        )
+        return self._branch(operands[0], sure[operands[1], truth], sure[operands[-1], truth == (operator == "ite")])
+
+    def _branch(self, condition: int, then: Formula, otherwise: Formula) -> Formula:
+        return (self._sure[condition, True] & then) | (self._sure[condition, False] & otherwise)
 
     def _atom(self, place: int, atom: Formula, operands: list[int]) -> None:
         self._sure[place, True] = self._defined(operands, atom)
@@ -121,7 +119,7 @@ class Translation:
         own = variable(f"v{place}", key(sort))
         if operator == "ite":
             then, otherwise = (self._defined([one], equal(own, self.trees[one])) for one in operands[1:])
-            self._choose(place, own, operands[0], then, otherwise)
+            self._define(place, own, self._branch(operands[0], then, otherwise))
         return own
 
     def _field(self, place: int) -> trees.Term:
@@ -131,11 +129,10 @@ class Translation:
             if term.operator in ("and", "or") and not term.operands:
                 return _TRUE if term.operator == "and" else _FALSE
             self.trees[place] = own = variable(f"v{place}", "Bool")
-            self._choose(place, own, place, equal(own, _TRUE), equal(own, _FALSE))
+            self._define(place, own, self._branch(place, equal(own, _TRUE), equal(own, _FALSE)))
         return self.trees[place]
 
-    def _choose(self, place: int, own: trees.Term, condition: int, then: Formula, otherwise: Formula) -> None:
-        choice = (self._sure[condition, True] & then) | (self._sure[condition, False] & otherwise)
+    def _define(self, place: int, own: trees.Term, choice: Formula) -> None:
         if self._is_local(place):
             self._local[place] = (own,), choice
         else:

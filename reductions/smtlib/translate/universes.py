@@ -1,4 +1,4 @@
-"""The sizes to try for uninterpreted sorts.
+"""Finite model finding: the sizes to try for uninterpreted sorts.
 
 Without a universal quantifier over values that hold such a sort, more elements never hurt, so it can be infinite. With
 one, `forall x y. x = y` shows that small sizes have to be tried as well.
@@ -22,11 +22,9 @@ class Universes:
     def __init__(self, check: Check) -> None:
         held = check.closure(term.sort for term in check.terms if term.operator == "variable")
         self.sorts = [sort for sort in held if sort.kind == "uninterpreted"]
-        bounds = (
-            [bound for bound in (_by_equations(check), _by_places(check)) if bound is not None] if self.sorts else [0]
-        )
-        self._largest = min(bounds, default=GUESSED_SIZE)
-        self.complete = bool(bounds) and (self._largest + 1) ** len(self.sorts) <= MAX_TRIED
+        bounds = {_by_equations(check), _by_places(check)} if self.sorts else {0}
+        self._largest = min((bound for bound in bounds if bound is not None), default=GUESSED_SIZE)
+        self.complete = bounds != {None} and (self._largest + 1) ** len(self.sorts) <= MAX_TRIED
 
     def __iter__(self) -> Iterator[Sizes]:
         """All infinite first, then ever larger finite sizes."""
