@@ -1,5 +1,8 @@
 """What this package offers."""
 
+from collections.abc import Callable
+from typing import Any
+
 from reductions.catalog import (
     Catalog,
     Deferred,
@@ -13,6 +16,7 @@ from reductions.catalog import (
     Read,
     Reader,
 )
+from reductions.contract import Encoded
 
 
 def _operations() -> Operations:
@@ -28,10 +32,10 @@ def _rewrite() -> Procedure:
     return Procedure(decide)
 
 
-def _equalities() -> Procedure:
-    from reductions.trees.equalities.encoding import decide, encode
+def _equalities() -> Callable[..., Encoded[Any]]:
+    from reductions.trees.equalities.encoding import encode
 
-    return Procedure(decide, encode)
+    return encode
 
 
 def _read_trees() -> Read:
@@ -40,22 +44,10 @@ def _read_trees() -> Read:
     return read
 
 
-def _random_query() -> Make:
-    from reductions.trees.families import random_query
+def _families() -> tuple[Make, Make, Make]:
+    from reductions.trees.families import game, huge, random_query
 
-    return random_query
-
-
-def _game() -> Make:
-    from reductions.trees.families import game
-
-    return game
-
-
-def _huge() -> Make:
-    from reductions.trees.families import huge
-
-    return huge
+    return random_query, game, huge
 
 
 CATALOG = Catalog(
@@ -65,8 +57,11 @@ CATALOG = Catalog(
             "first-order formulas over finite or infinite trees",
             _operations,
             Encoding.deferred("rewrite", "rewriting to a solved form, with no backend", _rewrite, uses_backend=False),
-            Encoding.deferred(
-                "equalities", "the existential part as equalities between subterms", _equalities, compares=True
+            Encoding(
+                "equalities",
+                "the existential part as equalities between subterms",
+                Deferred(_equalities),
+                compares=True,
             ),
         ),
     ),
@@ -75,7 +70,7 @@ CATALOG = Catalog(
         Family(
             "tree-random",
             "random first-order formulas over trees",
-            Deferred(_random_query),
+            Deferred(_families, 0),
             (
                 Option("atoms", int, 8, "how many atoms a formula has, besides guards", least=1, most=100_000),
                 Option("free", int, 2, "how many free variables it may have", least=0, most=1000),
@@ -92,7 +87,7 @@ CATALOG = Catalog(
         Family(
             "tree-game",
             "the winning positions of one of Dao's three games",
-            Deferred(_game),
+            Deferred(_families, 1),
             (
                 Option("game", int, 1, "which game", choices=(1, 2, 3)),
                 Option("moves", int, 2, "in how many moves the first player must win", least=0, most=100_000),
@@ -101,7 +96,7 @@ CATALOG = Catalog(
         Family(
             "tree-huge",
             "a short formula whose one solution has a tower of twos as its size",
-            Deferred(_huge),
+            Deferred(_families, 2),
             (Option("height", int, 1, "the height of the tower", least=0, most=100_000),),
         ),
     ),

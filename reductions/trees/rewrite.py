@@ -1,4 +1,4 @@
-"""The encoding `rewrite`: solve a query with the rewriting rules alone, and say what its solved form shows."""
+"""The encoding `rewrite`: the solved form of a query by the search in `solver`, with its count and a model."""
 
 from collections.abc import Iterator
 from typing import Any, Literal

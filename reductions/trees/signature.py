@@ -24,7 +24,7 @@ None
 
 A tester is `exists(fields, equal(term, constructor(fields)))`, which the solver treats as an atom in either polarity.
 A Boolean term `b` is the formula `equal(b, symbol("true", sort="Bool"))`. `finite` has no place under a signature.
-`equalities.encode` takes the same queries, and `check.check` judges the witnesses of both.
+`equalities.encoding` takes the same queries, and `check.witness` checks the witnesses of both.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from reductions.trees.language.formulas import Term, bottom_up, subterms
+from reductions.trees.language.formulas import Term, bottom_up, folded
 from reductions.trees.language.query import Query
 
 
@@ -39,12 +39,7 @@ def on_cycle(roots: Iterable[Tree]) -> list[Tree]:
 
 
 def planted(term: Term, scope: Mapping[str, Tree]) -> Tree:
-    trees: dict[Term, Tree] = {}
-    for part in subterms(term) if term.arguments else (term,):
-        trees[part] = (
-            scope[part.name] if part.is_variable else Tree(part.name, [trees[a] for a in part.arguments], part.sort)
-        )
-    return trees[term]
+    return folded(term, scope.__getitem__, lambda part, children: Tree(part.name, children, part.sort))
 
 
 def graph(values: Mapping[str, Term]) -> dict[str, Tree]:

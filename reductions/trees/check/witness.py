@@ -36,17 +36,10 @@ def _checked_trees(query: Query, witness: Witness) -> dict[str, Tree]:
     if any(node.name is None for node in nodes):
         raise WrongAnswer("the equations have more than one solution")
     if query.signature is not None:
-        sorts = query.signature.sorts
-        fields = {
-            (name, sort.name): list(fields) for sort in sorts.values() for name, fields in sort.constructors.items()
-        }
         for node in nodes:
-            wanted = (
-                []
-                if node.sort in sorts and sorts[node.sort].kind == "open"
-                else fields.get((str(node.name), str(node.sort)))
-            )
-            if wanted != [actual(child).sort for child in node.children]:
+            sort = query.signature.sorts.get(str(node.sort))
+            fields = None if sort is None else sort.constructors.get(str(node.name)) if sort.constructors else ()
+            if fields is None or list(fields) != [actual(child).sort for child in node.children]:
                 raise WrongAnswer(f"{quoted(str(node.name))} is used against its sort")
         for name, term in query.variables.items():
             if trees[name].sort != term.sort:

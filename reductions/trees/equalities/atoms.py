@@ -1,10 +1,11 @@
 """The Boolean structure of an existential formula, over literals that say which of its subterms are equal."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Mapping
 
 from reductions.ir import Builder
 from reductions.recursion import Recursive
-from reductions.trees.language.formulas import Formula, Term, conjuncts, subterms
+from reductions.trees.language.formulas import Formula, Term, conjuncts, folded, subterms
 from reductions.trees.language.vocabulary import Domain, Symbol
 from reductions.trees.solver.store import Node, Store
 
@@ -113,16 +114,9 @@ class Atoms:
             shapes[symbol] = self._applied(symbol, tuple(map(self._variable, symbol.fields)))
         return shapes[symbol]
 
-    def _node(self, term: Term, scope: Mapping[str, Node]) -> Node:
-        built: dict[Term, Node] = {}
-        for part in subterms(term):
-            if part.is_variable:
-                built[part] = scope.get(part.name) or self.free[part.name]
-            else:
-                built[part] = self._applied(
-                    self._store.vocabulary.symbol(part), tuple(map(built.__getitem__, part.arguments))
-                )
-        return built[term]
+    def _node(self, term: Term, scope: dict[str, Node]) -> Node:
+        symbol, nodes = self._store.vocabulary.symbol, ChainMap(scope, self.free)
+        return folded(term, nodes.__getitem__, lambda part, args: self._applied(symbol(part), args))
 
     def _variable(self, sort: Domain) -> Node:
         return self._listed(self._constant(sort) if sort.single else self._store.variable(sort))

@@ -1,4 +1,4 @@
-"""The encoding `equalities`: the existential part of a query as IR.
+"""The encoding `equalities`: the existential part of a query as IR, by an eager encoding of unification.
 
 A Boolean says that two subterms are equal. The constraints make the true ones a unifier, in which subterms that are
 said to differ do differ once each class without a symbol gets a generic tree.
@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from reductions.common import equivalence
-from reductions.contract import Answer, Encoded, Task
+from reductions.contract import Encoded
 from reductions.errors import Refusal, WrongAnswer
 from reductions.ir import Assignment, Builder
 from reductions.recursion import unwind
@@ -28,15 +28,10 @@ from reductions.trees.solver.values import choose
 
 MAX_COMPARISONS = 2_000_000
 MAX_TRIANGLES = 10_000_000
+_TOO_LARGE = "too many subterms may be equal to each other for the encoding equalities; try rewrite"
 
 Pair = tuple[Node, Node]
 Groups = Mapping[Node, Group]
-
-
-def decide(query: Query, task: Task) -> Answer[Witness]:
-    with task.timed("encode"):
-        encoded = encode(query)
-    return task.run(encoded)
 
 
 def encode(query: Query) -> Encoded[Witness]:
@@ -120,7 +115,7 @@ def transitivity(atoms: Atoms, edges: Mapping[Pair, int]) -> None:
     one, other, same = np.array(rows, np.int64).reshape(-1, 3).T
     blocks = equivalence.transitivity(atoms.ir, len(atoms.nodes), one, other, same, MAX_TRIANGLES)
     if blocks is None:
-        raise _too_large()
+        raise Refusal(_TOO_LARGE)
     for block in blocks:
         atoms.ir.clauses(block)
 
@@ -193,11 +188,7 @@ class _Depths:
 
 def _refuse_past(limit: int, size: int) -> None:
     if size > limit:
-        raise _too_large()
-
-
-def _too_large() -> Refusal:
-    return Refusal("too many subterms may be equal to each other for the encoding equalities; try rewrite")
+        raise Refusal(_TOO_LARGE)
 
 
 def _decode(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from reductions.recursion import Recursive, unwind
-from reductions.trees.language.formulas import Formula, Term, all_of, conjuncts, iff, subterms, variable
+from reductions.trees.language.formulas import Formula, Term, all_of, conjuncts, folded, iff, variable
 from reductions.trees.language.query import Query
 from reductions.trees.language.vocabulary import Vocabulary
 from reductions.trees.solver.goals import INLINED_SIZE, Goal, Normaliser, Signed, free_names
@@ -86,11 +86,4 @@ class Existential:
 
 
 def _substituted(term: Term, meanings: Mapping[str, Term]) -> Term:
-    copies: dict[Term, Term] = {}
-    for part in subterms(term):
-        arguments = tuple(copies[argument] for argument in part.arguments)
-        if part.is_variable:
-            copies[part] = meanings[part.name]
-        else:
-            copies[part] = part if arguments == part.arguments else Term(part.name, arguments, part.sort, False)
-    return copies[term]
+    return folded(term, meanings.__getitem__, lambda part, arguments: Term(part.name, arguments, part.sort, False))

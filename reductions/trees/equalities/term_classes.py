@@ -1,4 +1,4 @@
-"""Groups of subterms. Two subterms from different groups never have to be compared."""
+"""Classes of subterms that may be equal, by unification closure. Only those of one class have to be compared."""
 
 from __future__ import annotations
 

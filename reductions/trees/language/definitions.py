@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from reductions.errors import InputError, quoted
@@ -115,10 +116,8 @@ class Definitions:
 
     def _check_unused(self, definition: Definition) -> None:
         """Endless recursion is an error even if no query meets it. A gap in a family is not."""
-        try:
+        with suppress(_Uncovered):
             self._follow((definition.name, definition.index.offset if definition.index else None), definition.line)
-        except _Uncovered:
-            return
 
     def _follow(self, start: Member, line: int | None) -> None:
         """Visit all that a member calls.

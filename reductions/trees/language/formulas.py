@@ -34,7 +34,19 @@ class Index:
 K = Index(0, relative=True)
 
 
-class Term:
+class _Syntax:
+    __slots__ = ()
+
+    def __repr__(self: Any) -> str:
+        from reductions.trees.language.writer import text
+
+        return text(self)
+
+    def __reduce__(self: Any) -> tuple[Any, ...]:
+        return _unflattened, (_flattened(self),)
+
+
+class Term(_Syntax):
     """A variable, or a symbol with its arguments. `sort` is None except under a signature."""
 
     __slots__ = ("arguments", "is_variable", "name", "sort")
@@ -45,14 +57,8 @@ class Term:
         self.sort = sort
         self.is_variable = is_variable
 
-    def __repr__(self) -> str:
-        return _text(self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unflattened, (_flattened(self),)
-
-
-class Formula:
+class Formula(_Syntax):
     """`terms` are an atom's operands, a call's arguments or a quantifier's variables. `parts` are subformulas.
 
     `~`, `&` and `|` build larger formulas.
@@ -93,21 +99,9 @@ class Formula:
     def __bool__(self) -> NoReturn:
         raise TypeError("a formula has no truth value in Python: use ~, & and | in place of not, and, or")
 
-    def __repr__(self) -> str:
-        return _text(self)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unflattened, (_flattened(self),)
-
 
 TRUE = Formula("&")
 FALSE = Formula("|")
-
-
-def _text(node: Term | Formula) -> str:
-    from reductions.trees.language.writer import text
-
-    return text(node)
 
 
 def variable(name: str, sort: str | None = None) -> Term:
@@ -202,6 +196,14 @@ def pieces(root: Term | Formula) -> Iterator[Term | Formula]:
 
 def subterms(root: Term | Formula) -> Iterator[Term]:
     return (piece for piece in pieces(root) if isinstance(piece, Term))
+
+
+def folded(root: Term, value: Callable[[str], T], applied: Callable[[Term, tuple[T, ...]], T]) -> T:
+    """The term rebuilt from the `value` of each variable's name, with `applied` for each symbol over its arguments."""
+    built: dict[Term, T] = {}
+    for term in subterms(root) if root.arguments else (root,):
+        built[term] = value(term.name) if term.is_variable else applied(term, tuple(built[a] for a in term.arguments))
+    return built[root]
 
 
 def subformulas(root: Formula) -> Iterator[Formula]:

@@ -1,4 +1,4 @@
-"""What a search has still to do, and the ways in which each such item can be made true."""
+"""The agenda of a search: its open disjunctions, each with its branches, and its unsolved subformulas."""
 
 from __future__ import annotations
 

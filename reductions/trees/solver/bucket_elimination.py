@@ -1,7 +1,7 @@
-"""Which items of an agenda share a quantified variable, so that it can be eliminated before the search ends.
+"""Bucket elimination (Dechter 1999) of quantified variables, before the search ends.
 
 A variable that only some items can see may be quantified around those alone. Solving them apart merges the branches
-that differ only in that variable, which the whole search would follow one by one. This is bucket elimination.
+that differ only in that variable, which the whole search would follow one by one.
 """
 
 from collections import defaultdict

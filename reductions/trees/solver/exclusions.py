@@ -1,4 +1,4 @@
-"""The negated parts `~(exists ȳ: β)` of a conjunction, which watch the store for the moment when one fails."""
+"""Disequations `~(exists ȳ: β)`, suspended on the variables that they watch, like Prolog's `dif`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

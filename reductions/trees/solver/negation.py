@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from reductions.trees.solver.agenda import Among, Choice, Item
 from reductions.trees.solver.exclusions import exclude
-from reductions.trees.solver.patterns import Case, Cases, Frame, Step, impose, inputs
+from reductions.trees.solver.patterns import Case, Cases, Frame, Step, impose
 from reductions.trees.solver.store import Node, Store
 
 
@@ -70,7 +70,7 @@ class Outside(Choice):
         while stack:
             shape, exceptions, longer = stack.pop()
             stack += longer
-            for place in inputs([Case(shape.listed[0].pattern, exceptions)]):
+            for place in Cases([Case(shape.listed[0].pattern, exceptions)]).inputs:
                 if isinstance(node := self.frame.get(place, place), Node):
                     yield node
 

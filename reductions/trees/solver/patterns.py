@@ -1,4 +1,4 @@
-"""Solved forms as data, and an index that finds those which a store entails or allows.
+"""Solved forms as data, and a term index that finds those which a store entails or allows.
 
 A pattern is a solved `exists ȳ: α` in which all is reachable from the free variables. It is a sequence of steps
 `(subject, kind, key)`, whose subject is a free variable or a numbered slot, that is, one of the ȳ:
@@ -15,6 +15,7 @@ A `Frame` gives the slots their nodes. It may also rename free variables, which 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from reductions.trees.solver.store import Node, Store, leaves, resolved
@@ -34,13 +35,15 @@ class Case(NamedTuple):
 
 
 class Trie:
-    """Cases, filed under the steps of their patterns."""
+    """A discrimination tree: cases, filed under the steps of their patterns."""
 
     __slots__ = ("cases", "edges")
 
-    def __init__(self) -> None:
+    def __init__(self, cases: Iterable[Case] = ()) -> None:
         self.cases: tuple[Case, ...] = ()
         self.edges: dict[tuple[Place, int], dict[Any, Trie]] = {}
+        for case in cases:
+            self.add(case)
 
     def add(self, case: Case) -> None:
         trie = self
@@ -53,37 +56,27 @@ class Trie:
 class Cases:
     """A disjunction, which is indexed when first searched."""
 
-    __slots__ = ("_inputs", "_trie", "listed")
-
     def __init__(self, listed: Iterable[Case]) -> None:
         self.listed = list(listed)
-        self._trie: Trie | None = None
-        self._inputs: list[Place] | None = None
 
-    @property
+    @cached_property
     def trie(self) -> Trie:
-        if self._trie is None:
-            self._trie = Trie()
-            for case in self.listed:
-                self._trie.add(case)
-        return self._trie
+        return Trie(self.listed)
+
+    @cached_property
+    def inputs(self) -> list[Place]:
+        """The free variables of the cases, and the slots that they use without filling them."""
+        found: dict[Place, None] = {}
+        for pattern, exceptions in self.listed:
+            filled = {kind + n for _, kind, key in pattern if kind >= 0 for n in range(len(key.fields))}
+            used = [subject for subject, _, _ in pattern] + [key for _, kind, key in pattern if kind == SAME]
+            used += exceptions.inputs if exceptions else ()
+            found.update((place, None) for place in used if place not in filled)
+        return list(found)
 
     def reads(self, frame: Frame) -> list[Node]:
         """The nodes that the cases are about."""
-        if self._inputs is None:
-            self._inputs = inputs(self.listed)
-        return [_at(place, frame) for place in self._inputs]
-
-
-def inputs(cases: Iterable[Case]) -> list[Place]:
-    """The free variables of the cases, and the slots that they use without filling them."""
-    found: dict[Place, None] = {}
-    for pattern, exceptions in cases:
-        filled = {kind + n for _, kind, key in pattern if kind >= 0 for n in range(len(key.fields))}
-        used = [subject for subject, _, _ in pattern] + [key for _, kind, key in pattern if kind == SAME]
-        used += inputs(exceptions.listed) if exceptions else ()
-        found.update((place, None) for place in used if place not in filled)
-    return list(found)
+        return [_at(place, frame) for place in self.inputs]
 
 
 def impose(store: Store, pattern: Pattern, frame: Frame) -> bool:

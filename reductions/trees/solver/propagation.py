@@ -1,4 +1,4 @@
-"""What a search does between two choices: all that is forced, and the solving of subformulas."""
+"""Unit propagation over disjunctions, and first-fail branching weighted by dead ends, as in dom/wdeg."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from reductions.trees.solver.bucket_elimination import holders
 from reductions.trees.solver.negation import Solved
 from reductions.trees.solver.patterns import Frame
 from reductions.trees.solver.store import WATCHED, Node, Scope, Store
-from reductions.trees.solver.tabling import Calls
+from reductions.trees.solver.tabling import Table
 
 WINDOW = 100
 """How many open disjunctions are looked at before each choice."""
-MANY = 6
+MAX_BRANCHES = 6
 """Branches are counted up to here."""
 
 
@@ -37,7 +37,7 @@ class Propagator:
     def __init__(self, store: Store, search: Search) -> None:
         self._store = store
         self._search = search
-        self._calls = Calls(store, search)
+        self._table = Table(store, search)
 
     def propagate(self, agenda: Agenda | None, scope: Scope) -> Recursive[Fork | None]:
         """Do all that leaves no choice, then pick the disjunction with the fewest branches for its dead ends.
@@ -46,7 +46,7 @@ class Propagator:
         before the search branches; unless a disjunction will give a constant to a call, and is then picked.
         """
         store, expanding = self._store, False
-        awaited: dict[Item, Choice] = {}
+        awaited: dict[Unsolved, Choice] = {}
         while True:
             waiting: list[Item] = []
             best: Choice | None = None
@@ -55,7 +55,7 @@ class Propagator:
             while agenda is not None and counted < WINDOW:
                 item, agenda = agenda
                 if not isinstance(item, Unsolved):
-                    count = self._count(item, max(2, ceil(min(MANY, fewest * (1 + item.dead_ends)))))
+                    count = self._count(item, max(2, ceil(min(MAX_BRANCHES, fewest * (1 + item.dead_ends)))))
                     if count is None:
                         continue
                     if count > 1:
@@ -68,7 +68,7 @@ class Propagator:
                     item.dead_ends += count == 0
                     added = next(item.branches(store)) if count else None
                 elif expanding and item not in awaited:
-                    if held is None and item.positive and self._calls.may_hide(item):
+                    if held is None and item.positive and self._table.may_hide(item):
                         held = holders(store, scope, [*waiting, *listed(item, agenda)])
                     added = yield from self._expand(item, held or {})
                 else:
@@ -79,11 +79,11 @@ class Propagator:
                     return None
                 agenda, progress = pushed(added, agenda), True
             if not progress and unsolved and expanding:
-                best = self._calls.postponed(awaited)
+                best = self._table.postponed(awaited)
             if not progress and (expanding or not unsolved):
                 return best, pushed([item for item in waiting if item is not best], agenda)
             agenda, expanding = pushed(waiting, agenda), not progress
-            awaited = self._calls.awaited(waiting) if expanding else {}
+            awaited = self._table.awaited(waiting) if expanding else {}
 
     def _count(self, choice: Choice, most: int) -> int | None:
         """How many branches a choice has, up to `most`; None if the store implies one of them."""
@@ -102,7 +102,7 @@ class Propagator:
     def _expand(self, item: Unsolved, held: dict[Node, list[Item]]) -> Recursive[list[Item] | None]:
         frame: Frame = {}
         if item.goal.kind == "call":
-            solved, frame = yield from self._calls.solved(item, held)
+            solved, frame = yield from self._table.solved(item, held)
         else:
             solved = Solved((yield self._search(posted(self._store, (item.goal, True), item.values))))
         return [Among(solved, frame)] if item.positive else next(solved.denied(self._store, frame), None)

@@ -1,4 +1,4 @@
-"""Removing the redundant parts of a solved form (Dao's section 4.5)."""
+"""Subsumption: removing the redundant parts of a solved form (Dao's section 4.5)."""
 
 from collections.abc import Container
 from math import inf
@@ -12,7 +12,7 @@ def without_subsumed(store: Store, cases: list[Case], frame: Frame, patience: fl
     """The different cases, less each that a single other one implies. It gives up after keeping so many in a row."""
     if len(cases) < 2 or _table_of_ground_trees(cases):
         return cases
-    trie, mark = Cases(cases).trie, len(store.trail)
+    trie, mark = Trie(cases), len(store.trail)
     dropped: set[int] = set()
     kept = 0
     for case in reversed(cases):
@@ -33,7 +33,7 @@ def without_subsumed(store: Store, cases: list[Case], frame: Frame, patience: fl
 
 def without_covered_exceptions(store: Store, cases: list[Case]) -> list[Case]:
     """`A | ~A & B` becomes `A | B`: a case need not leave out what another case lets in."""
-    trie, mark = Cases(cases).trie, len(store.trail)
+    trie, mark = Trie(cases), len(store.trail)
     widened = []
     for case in cases:
         frame: Frame = {}

@@ -1,4 +1,4 @@
-"""The solver: any goal to a disjunction of cases.
+"""Backtracking search with restarts, from any goal to a disjunction of cases.
 
 Rule 16 is applied depth first. Each branch is a conjunction in the store, with an agenda of the disjunctions that it
 has yet to choose from. At its end, rule 15 turns it into a case.
@@ -18,10 +18,10 @@ from reductions.trees.solver.propagation import Agenda, Fork, Propagator, listed
 from reductions.trees.solver.redundancy import is_covered, without_subsumed
 from reductions.trees.solver.store import Node, Scope, Store
 
-FRUITLESS = 1000
+SUBSUMPTION_EFFORT = 1000
 """After so many cases in a row that no other implies, the rest are kept untested."""
 PATIENCE = 100
-"""How many branches may lead to nothing new, before a search starts again and eliminates variables first."""
+"""How many branches may lead to nothing new, before a search restarts and eliminates variables first."""
 
 
 class Findings:
@@ -75,7 +75,7 @@ class Solver:
                 break
         store.undo(scope.mark)
         cases = list(found.cases)
-        return cases if enough else without_subsumed(store, cases, {}, FRUITLESS)
+        return cases if enough else without_subsumed(store, cases, {}, SUBSUMPTION_EFFORT)
 
     def _explore(self, root: Fork, scope: Scope, found: Findings, patience: float) -> Recursive[bool]:
         """Follow every branch. False, with the store restored, if too many of them repeat what has been found."""
@@ -137,7 +137,8 @@ def _is_wasteful(repeats: int, patience: float, found: int) -> bool:
 
 
 def _opened(store: Store, bucket: Bucket) -> Iterator[list[Item]]:
-    """The start of a search in which the bucket's own variables are quantified."""
+    """The start of a search in which the bucket's own variables are the youngest, and so count as quantified."""
     for node in bucket.variables:
-        store.renew(node)
+        node.age = store.clock
+        store.clock += 1
     yield bucket.items

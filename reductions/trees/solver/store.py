@@ -1,4 +1,4 @@
-"""A conjunction of equations and finiteness constraints that is always solved, and can be rolled back.
+"""The constraint store: unification of rational trees (Huet 1976), with a trail for backtracking.
 
 This is rules 1 to 13 of Djelloul, Dao and Frühwirth. A subformula is solved in the same store as the formula around
 it, so the enclosing equations reach it without being copied (rule 12), and `undo` restores them (rule 13).
@@ -19,7 +19,7 @@ _HUGE = 1 << 60
 class Node:
     """A variable, whose `symbol` is None, or a symbol over other nodes. `ref` leads to a node that it equals.
 
-    A finite tree without variables is shared, so that two such are equal only if they are the same node. Only these
+    A finite tree without variables is hash-consed: two such are equal only if they are the same node. Only these
     have a `size`. `age` orders the variables: an inner quantifier's are younger.
     """
 
@@ -105,11 +105,6 @@ class Store:
             return self.simplest(sort)
         self.clock += 1
         return Node(sort, None, (), self.clock - 1)
-
-    def renew(self, node: Node) -> None:
-        """Make a variable the youngest, so that the innermost search takes it for one of its own quantified ones."""
-        node.age = self.clock
-        self.clock += 1
 
     def simplest(self, sort: Domain) -> Node:
         """A fixed value of the sort."""

@@ -1,4 +1,7 @@
-"""Abbreviations, solved once for each way in which they are called."""
+"""Tabling, as in logic programming (Tamaki and Sato 1986): a call is solved once, and its solved form reused.
+
+An abbreviation has up to 64 specialisations on its ground arguments, and then one entry for all arguments.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,7 +15,6 @@ from reductions.trees.solver.patterns import Frame
 from reductions.trees.solver.store import Node, Store, leaves, resolved
 
 SPECIALISATIONS = 64
-"""In how many special ways an abbreviation is solved, before it is solved for all arguments."""
 POSTPONEMENTS = 8
 """How often the calls of one abbreviation may wait for a disjunction to give them a constant."""
 
@@ -20,7 +22,7 @@ Mode = tuple[Node | Literal["any", "some"], ...]
 """For each argument: the ground tree that it is; "any" tree; or "some" tree, if nothing else can see it."""
 
 
-class Calls:
+class Table:
     """A general solved form can be far larger than the one needed, so what is known of the arguments is pushed down."""
 
     def __init__(self, store: Store, search: Search) -> None:
@@ -35,7 +37,7 @@ class Calls:
         return not self._is_general(call.goal) and any(resolved(node).symbol is None for node in call.reads())
 
     def solved(self, call: Unsolved, holders: Mapping[Node, list[Item]]) -> Recursive[tuple[Solved, Frame]]:
-        """The solved form, and the frame that puts it over the arguments. See `buckets.holders`."""
+        """The solved form, and the frame that puts it over the arguments. See `bucket_elimination.holders`."""
         body = call.goal.parts[0]
         arguments = [resolved(node) for node in entered(self._store, call.goal, call.values).values()]
         general: Mode = tuple("any" for _ in arguments)
@@ -51,18 +53,17 @@ class Calls:
         free, solved = self._table[body, mode]
         return solved, {node: arguments[place] for place, node in free.items()}
 
-    def awaited(self, items: Sequence[Item]) -> dict[Item, Choice]:
+    def awaited(self, items: Sequence[Item]) -> dict[Unsolved, Choice]:
         """For each call that had better wait, or quantifier around one, a choice that will fix one of its variables."""
         choices = [item for item in items if isinstance(item, Choice) and not isinstance(item, Split)]
         patient = [item for item in items if choices and isinstance(item, Unsolved) and self._may_wait(item.goal)]
         fixing = {node: choice for choice in reversed(choices) if patient for node in self._fixed_by(choice)}
         return {item: fixing[leaf] for item in patient if fixing for leaf in leaves(item.reads()) if leaf in fixing}
 
-    def postponed(self, awaited: Mapping[Item, Choice]) -> Choice:
+    def postponed(self, awaited: Mapping[Unsolved, Choice]) -> Choice:
         """The choice for which the first of them waits."""
-        item, choice = next(iter(awaited.items()))
-        assert isinstance(item, Unsolved)
-        self._postponed[item.goal.parts[0]] += 1
+        call, choice = next(iter(awaited.items()))
+        self._postponed[call.goal.parts[0]] += 1
         return choice
 
     def _is_general(self, goal: Goal) -> bool:

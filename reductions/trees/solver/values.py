@@ -1,4 +1,4 @@
-"""Choosing trees for the variables that a satisfiable store leaves open."""
+"""Model construction: choosing trees for the variables that a satisfiable store leaves open."""
 
 from collections.abc import Iterator, Sequence
 from itertools import count
