@@ -15,10 +15,10 @@ from pysat.solvers import Glucose4
 import tamis
 from benchmarks.measure import TAMIS, prepare, run, table
 from reductions.cnf import families
-from reductions.cnf.encodings import classic
+from reductions.cnf.encodings import phnf
 from reductions.cnf.encodings.cover import Cover
 from reductions.cnf.encodings.normal_form import as_formula
-from reductions.cnf.encodings.packets import Waiting
+from reductions.cnf.encodings.phnf import Waiting
 from reductions.cnf.formula import Cnf
 from reductions.common.seeded import Seeded
 
@@ -83,7 +83,7 @@ def figure_1(seed: int, path: Path) -> None:
 def figure_2(seed: int) -> Iterator[list[object]]:
     formula = random_formula(600, seed)
     for (size, models), (variables, conflicts) in PAPER.items():
-        facts = classic.phnf(formula, max_domain=size, models=models).facts
+        facts = phnf.encode(formula, max_domain=size, models=models).facts
         ours = facts["csp_variables"]
         yield [size, models, ours, variables, ours / variables, facts["conflicts"], conflicts]
 
@@ -93,7 +93,7 @@ def glucose_load(formula: Cnf) -> float:
     seconds = 0.0
     with Glucose4() as solver:
         gc.disable()
-        for chunk in as_formula(classic.phnf(formula, **LARGEST).ir).clauses.chunks():
+        for chunk in as_formula(phnf.encode(formula, **LARGEST).ir).clauses.chunks():
             clauses = chunk.lists()
             seconds += least_cpu(lambda clauses=clauses: solver.append_formula(clauses), 1)
         gc.enable()
@@ -109,7 +109,7 @@ def exports(seed: int, folder: Path) -> list[list[object]]:
 
 def conversion(seed: int, commands: list[list[Any]]) -> Iterator[list[object]]:
     formula = random_formula(600, seed)
-    load, ours = glucose_load(formula), least_cpu(lambda: classic.phnf(formula, **LARGEST))
+    load, ours = glucose_load(formula), least_cpu(lambda: phnf.encode(formula, **LARGEST))
     yield ["Glucose loads the clauses", load, 1.0, ""]
     yield ["conversion", ours, ours / load, ""]
     yield from ([name, seconds, seconds / load, megabytes] for name, seconds, megabytes in commands)
@@ -119,8 +119,8 @@ def scaling(seed: int) -> Iterator[list[object]]:
     rates = []
     for variables in (600, 6000):
         formula = random_formula(variables, seed)
-        conflicts = classic.phnf(formula, **LARGEST).facts["conflicts"]
-        seconds = least_cpu(lambda formula=formula: classic.phnf(formula, **LARGEST), 2)
+        conflicts = phnf.encode(formula, **LARGEST).facts["conflicts"]
+        seconds = least_cpu(lambda formula=formula: phnf.encode(formula, **LARGEST), 2)
         rates.append(seconds / conflicts)
         yield [variables, conflicts, seconds, rates[-1] / rates[0]]
 

@@ -54,7 +54,13 @@ def _direct() -> Procedure:
 def _tables() -> Procedure:
     from reductions.cnf.encodings import solving, tables
 
-    return Procedure(partial(solving.decide, tables.encode), tables.encode)
+    return solving.procedure(tables.encode)
+
+
+def _phnf() -> Procedure:
+    from reductions.cnf.encodings import phnf, solving
+
+    return solving.procedure(phnf.encode)
 
 
 def _as_csp(name: str) -> Procedure:
@@ -63,32 +69,20 @@ def _as_csp(name: str) -> Procedure:
     return PROCEDURES[name]
 
 
-def _classic(name: str, summary: str, *options: Option, labelled: bool = False) -> Encoding:
-    return Encoding.deferred(name, summary, partial(_as_csp, name), *options or [_CONSISTENCY], labelled=labelled)
+def _classic(name: str, summary: str, *, labelled: bool = False) -> Encoding:
+    return Encoding.deferred(name, summary, partial(_as_csp, name), _CONSISTENCY, labelled=labelled)
 
 
-def _read_dimacs() -> Read:
-    from reductions.cnf.readers.dimacs import read
+def _readers() -> tuple[Read, ...]:
+    from reductions.cnf.readers import dimacs, xcsp3
 
-    return read
-
-
-def _read_xcsp3() -> Read:
-    from reductions.cnf.readers.xcsp3 import read
-
-    return read
+    return dimacs.read, xcsp3.read
 
 
-def _random_ksat() -> Make:
-    from reductions.cnf.families import random_ksat
+def _families() -> tuple[Make, ...]:
+    from reductions.cnf import families
 
-    return random_ksat
-
-
-def _pigeonhole() -> Make:
-    from reductions.cnf.families import pigeonhole
-
-    return pigeonhole
+    return families.random_ksat, families.pigeonhole
 
 
 CATALOG = Catalog(
@@ -98,7 +92,13 @@ CATALOG = Catalog(
             "propositional formulas in conjunctive normal form",
             _cnf_operations,
             Encoding.deferred("direct", "the clauses as they are", _direct, _CONSISTENCY, _PRESOLVE),
-            _classic("phnf", "a binary CSP of local models, in pigeon-hole normal form", *_PHNF_OPTIONS),
+            Encoding.deferred(
+                "phnf",
+                "a binary CSP of local models, in pigeon-hole normal form",
+                _phnf,
+                *_PHNF_OPTIONS,
+                labelled=False,
+            ),
             _classic("dual", "a variable for each clause, over its assignments"),
             _classic("hidden", "dual, linked through the formula's variables"),
             _classic("literal", "a variable for each clause, over its literals"),
@@ -117,17 +117,17 @@ CATALOG = Catalog(
             "dimacs",
             (".cnf", ".dimacs"),
             "DIMACS CNF",
-            Deferred(_read_dimacs),
+            Deferred(_readers, 0),
             (Option("ignore_header", bool, False, "read a DIMACS file whose counts differ from its header"),),
             single=True,
         ),
-        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", Deferred(_read_xcsp3), single=True),
+        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", Deferred(_readers, 1), single=True),
     ),
     families=(
         Family(
             "cnf-random",
             "uniform random k-SAT",
-            Deferred(_random_ksat),
+            Deferred(_families, 0),
             (
                 Option("variables", int, 8, "how many variables", least=1, most=50_000_000),
                 Option("k", int, 3, "literals in each clause", least=1, most=1000),
@@ -138,7 +138,7 @@ CATALOG = Catalog(
         Family(
             "cnf-pigeon",
             "the pigeon-hole formula",
-            Deferred(_pigeonhole),
+            Deferred(_families, 1),
             (
                 Option("holes", int, 3, "how many holes", least=0),
                 Option("pigeons", int, None, "how many pigeons (default: one more than the holes)", least=0),

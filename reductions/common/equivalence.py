@@ -1,4 +1,4 @@
-"""Literals that say two things are equal. For them to be transitive, the triangles of a chordal graph are enough."""
+"""Sparse transitivity (Bryant and Velev): for equality literals, the triangles of a chordal graph are enough."""
 
 from collections.abc import Iterator
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from xml.parsers import expat
 
 from reductions.errors import InputError, quoted
@@ -76,18 +77,15 @@ def parse(text: str, *, doctype: bool = False) -> Iterator[Element]:
         stack[-1].children.append(element)
         stack.append(element)
 
-    def refuse_doctype(*_: object) -> None:
-        raise InputError("a DOCTYPE is not accepted, since it can define entities", parser.CurrentLineNumber + skipped)
-
-    def refuse_entity(*_: object) -> None:
-        raise InputError("declares an entity, which is not accepted", parser.CurrentLineNumber + skipped)
+    def refuse(message: str, *_: object) -> None:
+        raise InputError(message, parser.CurrentLineNumber + skipped)
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: stack.pop()
     parser.CharacterDataHandler = lambda piece: stack[-1].pieces.append(piece)
-    parser.EntityDeclHandler = refuse_entity
+    parser.EntityDeclHandler = partial(refuse, "declares an entity, which is not accepted")
     if not doctype:
-        parser.StartDoctypeDeclHandler = refuse_doctype
+        parser.StartDoctypeDeclHandler = partial(refuse, "a DOCTYPE is not accepted, since it can define entities")
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:

@@ -1,4 +1,4 @@
-"""Union-find over the places of a formula's nodes."""
+"""Union-find over integers, with path halving."""
 
 
 class Partition:

@@ -1,4 +1,4 @@
-"""How many unnamed elements a solution can need once sizes are constrained. docs/sets.md has the arguments."""
+"""Small-model bounds: how many unnamed elements a solution can need. docs/sets.md has the arguments."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -120,9 +120,7 @@ def ceilings(formula: Formula, known: Mapping[int, bool]) -> list[float]:
                 lower(node.operands[1], inner[0] if node.kind == "=" else inf)
             elif node.kind in COMPARISONS and place in known:
                 for weights, bound in _inequalities(node, known[place]):
-                    for operand, limit in _limits(
-                        formula, dict(zip(node.operands, weights, strict=True)), bound, ceiling
-                    ):
+                    for operand, limit in _limits(formula, weights, bound, ceiling):
                         lower(operand, limit)
         if ceiling == before:
             break
@@ -145,9 +143,10 @@ def _limits(
     return [(operand, max(0, room // weights[operand])) for operand in integers or adding]
 
 
-def _inequalities(node: Node, truth: bool) -> list[tuple[list[int], int]]:
+def _inequalities(node: Node, truth: bool) -> list[tuple[dict[int, int], int]]:
     """What a comparison with this truth says in the form `Σ weights ≤ bound`."""
-    weights, opposite = list(node.weights), [-weight for weight in node.weights]
+    weights = dict(zip(node.operands, node.weights, strict=True))
+    opposite = {operand: -weight for operand, weight in weights.items()}
     if node.kind == "==":
         return [(weights, node.bound), (opposite, -node.bound)] if truth else []
     return [(weights, node.bound)] if truth else [(opposite, -node.bound - 1)]

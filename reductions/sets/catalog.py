@@ -40,22 +40,10 @@ def _read_sets() -> Read:
     return read
 
 
-def _random() -> Make:
-    from reductions.sets.families import random
+def _families() -> tuple[Make, ...]:
+    from reductions.sets import families
 
-    return random
-
-
-def _pigeon() -> Make:
-    from reductions.sets.families import pigeon
-
-    return pigeon
-
-
-def _chain() -> Make:
-    from reductions.sets.families import chain
-
-    return chain
+    return families.random, families.pigeon, families.chain
 
 
 CATALOG = Catalog(
@@ -79,26 +67,19 @@ CATALOG = Catalog(
         Family(
             "sets-random",
             "random relations between set terms",
-            Deferred(_random),
+            Deferred(_families, 0),
             (
                 Option("variables", int, 3, "how many variables", least=1, most=10**6),
                 Option("atoms", int, 2, "how many atoms", least=0, most=10**6),
                 Option("conjuncts", int, 4, "how many conjuncts", least=1),
                 Option("depth", int, 1, "how deep terms are nested", least=0, most=20),
-                Option(
-                    "largest",
-                    int,
-                    3,
-                    "the largest number that a size is compared with; 0 for no sizes",
-                    least=0,
-                    most=10**15,
-                ),
+                Option("largest", int, 3, "the largest constant beside a size; 0 for no sizes", least=0, most=10**15),
             ),
         ),
         Family(
             "sets-pigeon",
             "more different subsets than a set has",
-            Deferred(_pigeon),
+            Deferred(_families, 1),
             (
                 Option("size", int, 3, "how many elements the set lists", least=1, most=1000),
                 Option("subsets", int, None, "how many subsets; one too many by default", least=1, most=1001),
@@ -107,7 +88,7 @@ CATALOG = Catalog(
         Family(
             "sets-chain",
             "a chain of memberships",
-            Deferred(_chain),
+            Deferred(_families, 2),
             (
                 Option("length", int, 6, "how many variables", least=2, most=10**6),
                 Option("closed", bool, False, "close the chain into a cycle"),

@@ -1,4 +1,4 @@
-"""Connectives and comparisons of sums, which both encodings translate alike."""
+"""The Tseitin transformation of connectives, and reified comparisons of sums, which both encodings share."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Protocol
 
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal, Undecided
@@ -37,9 +36,8 @@ class System:
         return ir.build()
 
 
-class Translation(Protocol):
-    def __call__(self, formula: Formula, *, counting: bool, modest: bool) -> System:
-        """A `modest` system may fall short in order to be small."""
+Translation = Callable[..., System]
+"""`(formula, counting=, modest=)`. A `modest` system is an under-approximation: small, but it may lose solutions."""
 
 
 def decide(parts: Sequence[Formula], task: Task, translate: Translation) -> Answer[Solution]:

@@ -1,43 +1,21 @@
-"""A formula as the CSP of its pigeon-hole normal form, and in the five encodings of section 2."""
-
-from functools import partial
-from itertools import chain
+"""The classic encodings of SAT as a CSP, as section 2 of Roussel 2005 surveys them."""
 
 import numpy as np
 
-from reductions.catalog import Procedure
 from reductions.cnf.encodings.conflicts import conflicts
-from reductions.cnf.encodings.cover import Model
 from reductions.cnf.encodings.normal_form import network, spans
-from reductions.cnf.encodings.packets import packets, shortened
-from reductions.cnf.encodings.solving import Enumerable, decide, from_network
-from reductions.cnf.formula import Cnf, model_of, proper_clauses, used_variables
-from reductions.ir import IR, Ints, Rows
-from reductions.ir.rows import NO_ROWS, bounds_of
+from reductions.cnf.encodings.solving import Enumerable, of_local_models, of_values, procedure
+from reductions.cnf.formula import Cnf, proper_clauses, used_variables
+from reductions.ir import Ints, Rows
+from reductions.ir.rows import bounds_of
 
 MAX_TABULATED_LENGTH = 16
 MAX_TABULATED_LITERALS = 50_000_000
 
 
-def phnf(
-    formula: Cnf, *, max_domain: int = 20, models: str = "minimal", score: bool = True, consistency: int | None = None
-) -> Enumerable[Ints]:
-    """(Sections 4 to 7) A variable for each packet of clauses, whose values are the packet's local models."""
-    exclusive = models == "exclusive"
-    clauses = list(shortened(proper_clauses(formula)[0], formula.variables, max_domain, exclusive=exclusive))
-    covers: list[list[Model]] = []
-    for cover in packets(clauses, max_domain, exclusive=exclusive, score=score):
-        if not cover.models:
-            covers = [[]]
-            break
-        covers.append(cover.models)
-    sizes, values = np.array(list(map(len, covers)), np.int64), Rows.of(list(chain.from_iterable(covers)))
-    return _among_themselves(formula, sizes, values, consistency, exclusive=exclusive)
-
-
 def dual(formula: Cnf, *, consistency: int | None = None) -> Enumerable[Ints]:
     """(Example 1) A variable for each clause, whose values are the assignments that satisfy it."""
-    return _among_themselves(formula, *_assignments(proper_clauses(formula)[0]), consistency, exclusive=True)
+    return of_local_models(formula, *_assignments(proper_clauses(formula)[0]), consistency, exclusive=True)
 
 
 def hidden(formula: Cnf, *, consistency: int | None = None) -> Enumerable[Ints]:
@@ -48,7 +26,7 @@ def hidden(formula: Cnf, *, consistency: int | None = None) -> Enumerable[Ints]:
 def literal(formula: Cnf, *, consistency: int | None = None) -> Enumerable[Ints]:
     """(Example 3) A variable for each clause, whose values are its literals."""
     clauses, _ = proper_clauses(formula)
-    return _among_themselves(formula, clauses.lengths, _singly(clauses.values), consistency, exclusive=False)
+    return of_local_models(formula, clauses.lengths, _singly(clauses.values), consistency, exclusive=False)
 
 
 def extended_literal(formula: Cnf, *, consistency: int | None = None) -> Enumerable[Ints]:
@@ -62,7 +40,7 @@ def non_binary(formula: Cnf, *, consistency: int | None = None) -> Enumerable[In
     clauses, places = proper_clauses(formula)
     falsifying = Rows(2 * np.abs(clauses.values) - (clauses.values > 0), clauses.bounds)
     ir = network(np.full(formula.variables, 2), falsifying, places)
-    return _encoded(formula, ir, _truth_values(formula), used_variables(clauses) - 1, consistency)
+    return of_values(formula, ir, _truth_values(formula), used_variables(clauses) - 1, consistency)
 
 
 def too_long_to_tabulate(formula: Cnf) -> str | None:
@@ -76,12 +54,11 @@ def too_long_to_tabulate(formula: Cnf) -> str | None:
 
 
 PROCEDURES = {
-    "phnf": Procedure(partial(decide, phnf), phnf),
-    "dual": Procedure(partial(decide, dual), dual, too_long_to_tabulate),
-    "hidden": Procedure(partial(decide, hidden), hidden, too_long_to_tabulate),
-    "literal": Procedure(partial(decide, literal), literal),
-    "extended-literal": Procedure(partial(decide, extended_literal), extended_literal),
-    "non-binary": Procedure(partial(decide, non_binary), non_binary),
+    "dual": procedure(dual, too_long_to_tabulate),
+    "hidden": procedure(hidden, too_long_to_tabulate),
+    "literal": procedure(literal),
+    "extended-literal": procedure(extended_literal),
+    "non-binary": procedure(non_binary),
 }
 
 
@@ -96,7 +73,7 @@ def _assignments(clauses: Rows) -> tuple[Ints, Rows]:
 
 
 def _singly(literals: Ints) -> Rows:
-    return Rows(literals, np.arange(len(literals) + 1)) if len(literals) else NO_ROWS
+    return Rows(literals, np.arange(len(literals) + 1))
 
 
 def _truth_values(formula: Cnf) -> Rows:
@@ -104,26 +81,8 @@ def _truth_values(formula: Cnf) -> Rows:
     return _singly(np.outer(np.arange(1, formula.variables + 1), [-1, 1]).astype(np.int32).ravel())
 
 
-def _among_themselves(
-    formula: Cnf, sizes: Ints, values: Rows, consistency: int | None, *, exclusive: bool
-) -> Enumerable[Ints]:
-    telling = np.arange(len(sizes)) if exclusive else None
-    return _encoded(formula, network(sizes, conflicts(sizes, values)), values, telling, consistency)
-
-
 def _through_variables(formula: Cnf, sizes: Ints, values: Rows, consistency: int | None) -> Enumerable[Ints]:
     all_sizes = np.concatenate([sizes, np.full(formula.variables, 2)])
     all_values = Rows.joined([values, _truth_values(formula)])
     ir = network(all_sizes, conflicts(all_sizes, all_values, partners_from=len(values)))
-    return _encoded(formula, ir, all_values, len(sizes) + used_variables(values) - 1, consistency)
-
-
-def _encoded(formula: Cnf, ir: IR, values: Rows, telling: Ints | None, consistency: int | None) -> Enumerable[Ints]:
-    """Each value stands for its row of literals. The model is read from the `telling` variables, or else from all."""
-
-    def decode(chosen: Ints) -> Ints:
-        rows = (chosen if telling is None else chosen[telling]) - 1
-        starts = values.bounds[rows]
-        return model_of(formula, values.values[spans(starts, values.bounds[rows + 1] - starts)])
-
-    return from_network(ir, decode, telling, consistency)
+    return of_values(formula, ir, all_values, len(sizes) + used_variables(values) - 1, consistency)

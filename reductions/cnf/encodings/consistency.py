@@ -1,4 +1,4 @@
-"""Clauses with which unit propagation keeps k-consistency on a pigeon-hole normal form (section 8)."""
+"""Clauses with which unit propagation keeps k-consistency on a PHNF (Roussel 2005, section 8)."""
 
 from collections import defaultdict
 from collections.abc import Iterator

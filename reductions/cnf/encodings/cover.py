@@ -1,4 +1,4 @@
-"""A cover of the models of some clauses, grown by one clause at a time (section 7)."""
+"""CNF to DNF by distribution, one clause at a time: the local models of a packet (Roussel 2005, section 7)."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A CSP as an IR, and as a formula in pigeon-hole normal form (Definition 6, section 6)."""
+"""A CSP as an IR, and as a formula in pigeon-hole normal form (Roussel 2005, Definition 6)."""
 
 import numpy as np
 

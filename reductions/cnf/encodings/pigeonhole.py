@@ -1,4 +1,4 @@
-"""Finding more pigeons than holes among a formula's clauses, which clause learning takes exponential time to refute.
+"""Pigeonhole detection by Hall's theorem. CDCL takes exponential time on such formulas (Haken 1985).
 
 The search is greedy and bounded, so it can miss a crowd. It asks only which clauses share literals, so names and signs
 do not matter to it.

@@ -1,21 +1,24 @@
-"""What all encodings here share: the step from a CSP to an `Encoded`, and counting solutions."""
+"""What all encodings here share: the step from a CSP to an `Encoded`, and model counting by blocking clauses."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
 
+from reductions.catalog import Procedure
 from reductions.cnf.check import check_cnf
 from reductions.cnf.csp import Csp
+from reductions.cnf.encodings.conflicts import conflicts
 from reductions.cnf.encodings.consistency import implied_clauses
-from reductions.cnf.encodings.normal_form import as_formula, chosen_values
-from reductions.cnf.formula import Cnf
+from reductions.cnf.encodings.normal_form import as_formula, chosen_values, network, spans
+from reductions.cnf.formula import Cnf, model_of
 from reductions.common.enumeration import each_solution
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
-from reductions.ir import IR, Assignment, Ints
+from reductions.ir import IR, Assignment, Ints, Rows
 
 M = TypeVar("M")
 
@@ -28,8 +31,6 @@ MAX_LISTED_FREE = 24
 class Enumerable(Encoded[M]):
     identity: Callable[[Assignment], Ints] | None = None
     """For `each_solution`. `distinguishing` would not do, as a variable of a normal form may take several values."""
-    refuted: bool = False
-    """Whether the IR has an empty domain, or forbids the empty tuple."""
 
 
 def from_network(ir: IR, decode: Callable[[Ints], M], telling: Ints | None, consistency: int | None) -> Enumerable[M]:
@@ -40,14 +41,35 @@ def from_network(ir: IR, decode: Callable[[Ints], M], telling: Ints | None, cons
         "largest_domain": int(domains.sizes.max(initial=0)),
         "conflicts": len(domains.forbidden),
     }
-    refuted = not (domains.sizes.all() and domains.forbidden.lengths.all())
     return Enumerable(
-        as_formula(ir, *implied_clauses(ir, consistency)) if consistency and not refuted else ir,
+        as_formula(ir, *implied_clauses(ir, consistency)) if consistency and not _refuted(ir) else ir,
         lambda assignment: decode(chosen_values(domains, assignment)),
         facts=facts,
         identity=None if telling is None else lambda assignment: chosen_values(domains, assignment)[telling],
-        refuted=refuted,
     )
+
+
+def of_local_models(
+    formula: Cnf, sizes: Ints, values: Rows, consistency: int | None, *, exclusive: bool
+) -> Enumerable[Ints]:
+    """A variable for each of the `sizes`, over rows of literals. Two values with opposite literals conflict."""
+    telling = np.arange(len(sizes)) if exclusive else None
+    return of_values(formula, network(sizes, conflicts(sizes, values)), values, telling, consistency)
+
+
+def of_values(formula: Cnf, ir: IR, values: Rows, telling: Ints | None, consistency: int | None) -> Enumerable[Ints]:
+    """Each value stands for its row of literals. The model is read from the `telling` variables, or else from all."""
+
+    def decode(chosen: Ints) -> Ints:
+        rows = (chosen if telling is None else chosen[telling]) - 1
+        starts = values.bounds[rows]
+        return model_of(formula, values.values[spans(starts, values.bounds[rows + 1] - starts)])
+
+    return from_network(ir, decode, telling, consistency)
+
+
+def procedure(encode: Callable[..., Enumerable[Any]], *objection: Callable[[Cnf], str | None]) -> Procedure:
+    return Procedure(partial(decide, encode), encode, *objection)
 
 
 def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Task, **options: Any) -> Answer[Any]:
@@ -59,7 +81,7 @@ def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Ta
             "the local models of this encoding overlap, so it cannot count or list solutions; "
             "--encoding phnf --models exclusive can"
         )
-    if encoded.refuted:
+    if _refuted(encoded.ir):
         return Answer("unsat", facts={**encoded.facts, "note": "the encoding found the conflict, and no solver ran"})
     if not many:
         return task.run(encoded)
@@ -74,6 +96,10 @@ def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Ta
     if task.want == "all":
         return Answer("sat", chain.from_iterable(map(_completions, models)), facts=encoded.facts)
     return Answer("sat", [first], _count(instance, models), encoded.facts)
+
+
+def _refuted(ir: IR) -> bool:
+    return not (ir.domains.sizes.all() and ir.domains.forbidden.lengths.all())
 
 
 def _count(formula: Cnf, models: Iterable[Ints]) -> int:

@@ -1,4 +1,4 @@
-"""The way back, from a CSP in extension to forbidden tuples and so to SAT (Example 14)."""
+"""The direct encoding of a CSP in extension: a clause for each forbidden tuple (Roussel 2005, Example 14)."""
 
 from math import prod
 
@@ -14,7 +14,7 @@ from reductions.ir.rows import bounds_of
 def encode(csp: Csp, *, consistency: int | None = None) -> Enumerable[list[int]]:
     sizes = np.array(list(map(len, csp.domains)), np.int64)
     first = bounds_of(sizes)[:-1] + 1
-    limit_conflicts(sum(_most_conflicts(csp, table) for table in csp.tables))
+    limit_conflicts(sum(prod(sizes[list({*t.scope})].tolist()) if t.supports else len(t.rows) for t in csp.tables))
     blocks = []
     for table in csp.tables:
         scope, rows = _each_variable_once(table)
@@ -24,10 +24,6 @@ def encode(csp: Csp, *, consistency: int | None = None) -> Enumerable[list[int]]
     labels = np.repeat(np.arange(len(blocks), dtype=np.int32), np.array(list(map(len, blocks)), np.int64))
     ir = network(sizes, Rows.joined(blocks), labels)
     return from_network(ir, lambda chosen: (chosen - first).tolist(), np.arange(len(sizes)), consistency)
-
-
-def _most_conflicts(csp: Csp, table: Table) -> int:
-    return prod(len(csp.domains[x]) for x in set(table.scope)) if table.supports else len(table.rows)
 
 
 def _each_variable_once(table: Table) -> tuple[list[int], Ints]:

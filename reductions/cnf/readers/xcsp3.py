@@ -90,7 +90,6 @@ class _Tables:
         templates = [child for child in group.children if child.tag != "args"]
         if len(templates) != 1 or len(group.children) < 2:
             raise InputError("a <group> needs one constraint and its <args>", group.line)
-        _require_extension(templates[0])
         for args in group.children:
             if args.tag == "args":
                 yield self._extension(templates[0], self._variables.named(args.leaf_text(), args.line), args.line)
@@ -104,7 +103,8 @@ class _Tables:
             yield Table((x,), self._matrix([word], [self._variables.domains[x]], element.line), True, element.line)
 
     def _extension(self, element: Element, arguments: list[int] | None, line: int) -> Table:
-        _require_extension(element)
+        if element.tag != "extension":
+            raise InputError(f"tamis reads constraints in extension, not <{element.tag}>", element.line)
         element.allow()
         element.refuse_text()
         element.holding("list", "supports", "conflicts")
@@ -194,8 +194,3 @@ def _canonical(word: str, domain: Domain, line: int) -> str:
 
 def _is_symbolic(domain: Domain) -> bool:
     return bool(domain) and isinstance(domain[0], str)
-
-
-def _require_extension(element: Element) -> None:
-    if element.tag != "extension":
-        raise InputError(f"tamis reads constraints in extension, not <{element.tag}>", element.line)

@@ -1,6 +1,5 @@
-"""The whole system, and the model graph that its solutions stand for."""
+"""The integer linear program of Hibti, Legeard and Lombardi 1997, and the model graph of a solution."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -70,17 +69,14 @@ def translate(formula: Formula, *, counting: bool, modest: bool) -> System:
 def _translate_literals(ir: Builder, vectors: Vectors, formula: Formula, x: Unknowns, booleans: dict[int, int]) -> None:
     nodes, signs = formula.nodes, analysis.polarities(formula)
     literals = Literals(ir, vectors, x)
-    definitions: dict[str, Callable[..., None]] = {
-        "union": literals.union,
-        "inter": literals.inter,
-        "minus": literals.minus,
-        "braces": literals.braces,
-    }
+    operations = {"union": literals.union, "inter": literals.inter, "minus": literals.minus}
     for i, place in enumerate(x.universe.variables):
         if place in formula.sets:
             literals.is_a_set(i)
         if nodes[place].operands:
-            definitions[nodes[place].kind](i, *(x.index[operand] for operand in nodes[place].operands))
+            operations.get(nodes[place].kind, literals.braces)(
+                i, *(x.index[operand] for operand in nodes[place].operands)
+            )
     sizes = {card: Amount([], [x.C[x.index[nodes[card].operands[0]]]]) for card in formula.places("card")}
 
     def proposition(place: int) -> int:

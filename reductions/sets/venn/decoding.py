@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from reductions.ir import Assignment
 from reductions.recursion import Recursive, unwind
-from reductions.sets.language.model import Formula
 from reductions.sets.solution import Solution, Unnamed
 from reductions.sets.venn.groups import Group, Groups
 from reductions.sets.venn.identity import Identity
@@ -16,14 +15,14 @@ class Decoder:
 
     def __init__(
         self,
-        formula: Formula,
         groups: Groups,
         rows: Mapping[Group, MembershipRows],
         identities: Mapping[Group, Identity],
         assignment: Assignment,
         always_mark: bool,
     ) -> None:
-        self._formula, self._groups, self._rows, self._identities = formula, groups, rows, identities
+        self._formula = formula = groups.formula
+        self._groups, self._rows, self._identities = groups, rows, identities
         self._assignment, self._always_mark = assignment, always_mark
         self._truth: list[bool] = assignment.booleans.tolist()
         self._solution = Solution()

@@ -1,4 +1,4 @@
-"""A formula to one IR, group by group."""
+"""The default encoding: membership bits for named elements, and Venn regions for the others, group by group."""
 
 from reductions.contract import Answer, Encoded, Task
 from reductions.ir import IR, Assignment, Builder
@@ -17,34 +17,27 @@ from reductions.sets.venn.sizes import relate_sizes
 
 
 def encode(formula: Formula) -> Encoded[Solution]:
-    return translate(formula, counting=False, modest=False).encoded()
+    return _Translation(formula, counting=False, modest=False).system().encoded()
 
 
 def decide(formula: Formula, task: Task) -> Answer[Solution]:
     with task.timed("encode"):
         parts = analysis.independent_parts(formula)
-    return procedure.decide(parts, task, translate)
-
-
-def translate(formula: Formula, *, counting: bool, modest: bool) -> System:
-    return _Translation(formula, counting, modest).system()
+    return procedure.decide(parts, task, lambda part, **how: _Translation(part, **how).system())
 
 
 class _Translation:
-    def __init__(self, formula: Formula, counting: bool, modest: bool) -> None:
+    def __init__(self, formula: Formula, *, counting: bool, modest: bool) -> None:
         self._formula, self._counting = formula, counting
         self._ir = ir = Builder()
         self._vectors = Vectors(ir)
-        self._signs = signs = analysis.polarities(formula)
-        self._known = known = analysis.facts(formula)
-        self._groups = groups = Groups(formula, signs, known, every_solution=counting)
-        self._plan = plan = Plan(formula, groups, signs, known, counting=counting, modest=modest)
+        self._groups = groups = Groups(formula, every_solution=counting)
+        self._signs, self._known = groups.signs, groups.known
+        self._plan = plan = Plan(groups, counting=counting, modest=modest)
         widths = {group: len(group.elements) + spares.columns for group, spares in plan.spares.items()}
         self._vectors.reserve(sum(widths[groups.of[term]] for term in formula.places(*TERMS) if term in groups.of))
 
-        forced = {
-            pair(*formula.nodes[at].operands): truth for at, truth in known.items() if formula.nodes[at].kind == "="
-        }
+        forced = {pair(*formula.nodes[at].operands): self._known[at] for at in formula.places("=") if at in self._known}
         self._pairs: dict[Pair, int] = {
             key: self._literal(forced.get(key)) for group in groups.all for key in group.pairs
         }
@@ -52,7 +45,7 @@ class _Translation:
         self._rows = {
             group: MembershipRows(ir, formula, group, plan.spares[group], plan.largest) for group in groups.all
         }
-        self._subsets = {place: self._literal(known.get(place)) for place in formula.places("subset")}
+        self._subsets = {place: self._literal(self._known.get(place)) for place in formula.places("subset")}
         self._booleans = {place: ir.boolean() for place in formula.places("boolean")}
         self._integers = {place: ir.integer(-plan.largest, plan.largest) for place in formula.places("integer")}
         self._amounts = {place: Amount([], [integer]) for place, integer in self._integers.items()}
@@ -145,9 +138,7 @@ class _Translation:
 
     def _decode(self, assignment: Assignment) -> Solution:
         nodes = self._formula.nodes
-        solution = Decoder(
-            self._formula, self._groups, self._rows, self._identities, assignment, self._counting
-        ).solution()
+        solution = Decoder(self._groups, self._rows, self._identities, assignment, self._counting).solution()
         solution.booleans = {nodes[at].name: assignment.holds(literal) for at, literal in self._booleans.items()}
         solution.integers = {nodes[at].name: int(assignment.integers[x]) for at, x in self._integers.items()}
         return solution

@@ -6,7 +6,7 @@ from math import inf
 
 from reductions.ir import Flags
 from reductions.sets import analysis, bounds
-from reductions.sets.language.model import COMPARISONS, Formula
+from reductions.sets.language.model import COMPARISONS
 from reductions.sets.venn.groups import Group, Groups
 from reductions.sets.venn.regions import Diagram, Venn
 
@@ -51,17 +51,8 @@ class Plan:
     When `counting`, there is room for one more unnamed atom. A `modest` plan may fall short in order to be small.
     """
 
-    def __init__(
-        self,
-        formula: Formula,
-        groups: Groups,
-        signs: list[int],
-        known: Mapping[int, bool],
-        *,
-        counting: bool,
-        modest: bool,
-    ) -> None:
-        self._formula, self._signs, self._known = formula, signs, known
+    def __init__(self, groups: Groups, *, counting: bool, modest: bool) -> None:
+        self._formula, self._signs, self._known = formula, signs, known = groups.formula, groups.signs, groups.known
         self._counting, self._modest = counting, modest
         self._ceiling = bounds.ceilings(formula, known)
         self._enough = bounds.sufficient_sizes(formula, self._ceiling)

@@ -5,15 +5,13 @@ do the elements of one group's sets. No proposition can tell whether terms of di
 needs membership bits for its own elements only. Atoms and `{}` are the same everywhere, and join no group.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import combinations, product
 
 from reductions.common.union_find import Partition
 from reductions.errors import Refusal
-from reductions.sets.analysis import BOTH, POSITIVE
+from reductions.sets.analysis import BOTH, POSITIVE, Depths, facts, polarities
 from reductions.sets.language.model import OPERATIONS, RELATIONS, TERMS, Formula, Node, Sort
-from reductions.sets.venn.depths import Depths
 
 MAX_PAIRS = 2_000_000
 MANY_ELEMENTS = 24
@@ -50,7 +48,8 @@ class Group:
 class Groups:
     """Unless `every_solution` is needed, equalities and memberships that nothing asks for are left out."""
 
-    def __init__(self, formula: Formula, signs: list[int], known: Mapping[int, bool], *, every_solution: bool) -> None:
+    def __init__(self, formula: Formula, *, every_solution: bool) -> None:
+        self.formula, self.signs, self.known = formula, polarities(formula), facts(formula)
         self._nodes = nodes = formula.nodes
         self.rigid: set[int] = set()
         """Terms made of atoms and braces alone. Two of them always differ."""
@@ -61,15 +60,15 @@ class Groups:
         self.all = self._gathered(formula)
         self._kin = Partition()
         if not every_solution:
-            self._find_kin(formula, signs)
-        self._depths = Depths(formula, known)
+            self._find_kin()
+        self._depths = Depths(formula, self.known)
         self.deeper: dict[int, set[int]] = {}
         """For the elements of large groups, the terms that the facts make deeper."""
         for group in self.all:
             self._compare_elements(group)
         for place in formula.places("="):
             one, other = nodes[place].operands
-            self._compare(self.of[place], one, other, signs[place])
+            self._compare(self.of[place], one, other, self.signs[place])
 
     def kin(self, group: Group | None, term: int) -> int:
         """Terms of a group, and constants beside them, can be equal only if this is the same for both."""
@@ -119,8 +118,8 @@ class Groups:
                 group.inner = self.of.get(element, group.inner)
         return list(groups.values())
 
-    def _find_kin(self, formula: Formula, signs: list[int]) -> None:
-        nodes = self._nodes
+    def _find_kin(self) -> None:
+        formula, nodes, signs = self.formula, self._nodes, self.signs
         counted = {self.of[place].inner for place in formula.places("braces", "card") if place in self.of}
         for group in self.all:
             group.splittable = group.plain and group not in counted

@@ -123,7 +123,7 @@ class MembershipRows:
                 vectors.lines(np.column_stack([literals, -left[:, -1], -right[:, -1], witnesses]))
 
     def bulk_is_sorted(self) -> None:
-        """Its columns are interchangeable, so they are put in lexicographic order."""
+        """Lex-leader symmetry breaking: the columns of the bulk are interchangeable, so they are put in order."""
         ir = self._ir
         for column, following in pairwise(range(len(self._empty) - self.spares.bulk, len(self._empty))):
             tied = ir.true

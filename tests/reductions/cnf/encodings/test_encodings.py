@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import tamis
 from reductions.cnf import families
 from reductions.cnf.check import check_cnf
-from reductions.cnf.encodings import classic, conflicts, normal_form, packets
+from reductions.cnf.encodings import conflicts, normal_form, phnf
 from reductions.cnf.encodings.cover import Cover
 from reductions.cnf.formula import disguise, simplify
 from reductions.common.seeded import Seeded
@@ -104,7 +104,7 @@ def test_a_cover_is_what_it_claims_to_be(case, exclusive):
 def test_each_clause_taken_has_the_least_score_of_all(exclusive):
     chance = random.Random(1)
     left = [[chance.choice([x, -x]) for x in chance.sample(range(1, 41), chance.randint(2, 4))] for _ in range(150)]
-    waiting = packets.Waiting(left)
+    waiting = phnf.Waiting(left)
     while waiting:
         behind = Cover(exclusive=exclusive)
         for clause in waiting.fill(Cover(exclusive=exclusive), 30):
@@ -137,7 +137,7 @@ def test_the_random_row_of_figure_2():
         (60, "minimal", 436),
         (60, "exclusive", 326),
     ]:
-        domains = classic.phnf(formula, max_domain=size, models=models).ir.domains
+        domains = phnf.encode(formula, max_domain=size, models=models).ir.domains
         assert len(domains) <= 1.05 * paper and domains.sizes.max() <= size
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 import tamis
-from reductions.cnf.encodings import classic, tables
+from reductions.cnf.encodings import classic, phnf, tables
 from reductions.cnf.encodings.consistency import implied_clauses
 from reductions.cnf.encodings.cover import Cover
 from reductions.cnf.encodings.normal_form import as_formula, network
-from reductions.cnf.encodings.packets import packets
+from reductions.cnf.encodings.phnf import packets
 from reductions.ir import Rows
 from tamis.phnf import cnf
 from tests.reductions.cnf.oracles import propagated
@@ -70,8 +70,8 @@ def test_example_8_normal_form(tmp_path):
 
 def test_example_10_the_choice_of_clauses():
     formula = cnf([[a, b], [c, d], [-a, -b], [-c, -d]])
-    assert classic.phnf(formula, max_domain=4, score=False).ir.domains.sizes.tolist() == [4, 4]
-    assert classic.phnf(formula, max_domain=3).ir.domains.sizes.tolist() == [2, 2]
+    assert phnf.encode(formula, max_domain=4, score=False).ir.domains.sizes.tolist() == [4, 4]
+    assert phnf.encode(formula, max_domain=3).ir.domains.sizes.tolist() == [2, 2]
 
 
 def test_section_7_exclusive_models():

@@ -1,27 +1,47 @@
-"""Splitting a formula into packets of clauses, each with few local models (sections 5 and 7)."""
+"""SAT to a binary CSP through the pigeon-hole normal form (PHNF) of Roussel 2005, whose sections are cited here."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 
-from reductions.cnf.encodings.cover import Clause, Cover
+import numpy as np
+
+from reductions.cnf.encodings.cover import Clause, Cover, Model
+from reductions.cnf.encodings.solving import Enumerable, of_local_models
+from reductions.cnf.formula import Cnf, proper_clauses
+from reductions.ir import Ints, Rows
 
 MAX_PACKET_VARIABLES = 256
 WINDOW = 64
 """How many of a literal's waiting clauses a packet looks at. With the bound above, this keeps packing linear."""
 
 
+def encode(
+    formula: Cnf, *, max_domain: int = 20, models: str = "minimal", score: bool = True, consistency: int | None = None
+) -> Enumerable[Ints]:
+    """(Sections 4 to 7) A variable for each packet of clauses, whose values are the packet's local models."""
+    exclusive = models == "exclusive"
+    clauses = list(shortened(proper_clauses(formula)[0], formula.variables, max_domain, exclusive=exclusive))
+    covers: list[list[Model]] = []
+    for cover in packets(clauses, max_domain, exclusive=exclusive, score=score):
+        if not cover.models:
+            covers = [[]]
+            break
+        covers.append(cover.models)
+    sizes, values = np.array(list(map(len, covers)), np.int64), Rows.of(list(chain.from_iterable(covers)))
+    return of_local_models(formula, sizes, values, consistency, exclusive=exclusive)
+
+
 def packets(clauses: Sequence[Clause], max_domain: int, *, exclusive: bool, score: bool) -> Iterator[Cover]:
     """The local models of each packet."""
-    if score:
-        waiting = Waiting(clauses)
-        while waiting:
-            cover = Cover(exclusive=exclusive)
-            for _ in waiting.fill(cover, max_domain):
-                pass
-            yield cover
-    else:
+    if not score:
         yield from _in_order(clauses, max_domain, exclusive)
+        return
+    waiting = Waiting(clauses)
+    while waiting:
+        cover = Cover(exclusive=exclusive)
+        list(waiting.fill(cover, max_domain))
+        yield cover
 
 
 def shortened(clauses: Iterable[Clause], variables: int, max_domain: int, *, exclusive: bool) -> Iterator[Clause]:
