@@ -20,7 +20,7 @@ from reductions.ir.evaluate import require_satisfied
 from reductions.qualitative.model import network
 from tests.backends.random_ir import cases
 from tests.support import solved
-from verify.comparison import Panel
+from verify.comparison import Comparison
 
 
 def comparisons(seed, points, density, groups=1):
@@ -151,7 +151,7 @@ def test_an_install_without_it_uses_the_libraries(monkeypatch):
     ring = network([(node, "m mi", (node + 1) % 9) for node in range(9)])
 
     def asked():
-        return {one.settings.backend for one in Panel(Settings(), ["endpoints"], [], []).contestants(ring)}
+        return {one.settings.backend for one in Comparison(Settings(), ["endpoints"], [], []).contestants(ring)}
 
     assert (solved(ring).backend, asked()) == ("order", {"order", *registry.MAIN_BACKENDS})
     monkeypatch.setitem(BACKENDS, "order", replace(BACKENDS["order"], compiled="backends.solvers.missing"))
