@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from backends.formats.text import clause_bounds, rendered, spellings
+from backends.formats.text import clause_bounds, rendered, sides, spellings
 from backends.passes.chains import TO_INTEGER_PROGRAM
 from backends.passes.lowered import Lowered, lower
 from backends.passes.tidy import without_degenerate_clauses
@@ -42,13 +42,7 @@ def write(ir: IR) -> Iterator[str]:
     for row in ir.linear_rows():
         terms = [(weight, f"b{x}") for weight, x in row.booleans] + [(weight, f"n{x}") for weight, x in row.integers]
         total = _wrapped(f" {'+' if weight > 0 else '-'} {abs(weight)} {name}" for weight, name in terms)
-        if row.lower == row.upper:
-            yield f"{total} = {row.lower}\n"
-            continue
-        if row.lower > row.least:
-            yield f"{total} >= {row.lower}\n"
-        if row.upper < row.most:
-            yield f"{total} <= {row.upper}\n"
+        yield "".join(f"{total} {relation} {bound}\n" for relation, bound in sides(row))
     if integers:
         yield "Bounds\n"
         yield "".join(map(" {} <= {} <= {}\n".format, ir.lower.tolist(), integers, ir.upper.tolist()))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from backends.formats.text import clause_bounds, rendered, spellings
+from backends.formats.text import clause_bounds, rendered, sides, spellings
 from backends.passes.chains import TO_PSEUDO_BOOLEAN
 from backends.passes.lowered import Lowered, lower
 from backends.passes.tidy import without_degenerate_clauses
@@ -16,14 +16,10 @@ def prepare(ir: IR) -> Lowered:
 def write(ir: IR) -> Iterator[str]:
     lines = []
     for row in ir.linear_rows():
-        plus, minus = ("".join(f"{sign * weight:+} x{x} " for weight, x in row.booleans) for sign in (1, -1))
-        if row.lower == row.upper:
-            lines.append(f"{plus}= {row.lower} ;\n")
-            continue
-        if row.lower > row.least:
-            lines.append(f"{plus}>= {row.lower} ;\n")
-        if row.upper < row.most:
-            lines.append(f"{minus}>= {-row.upper} ;\n")
+        for relation, bound in sides(row):
+            sign, relation = (-1, ">=") if relation == "<=" else (1, relation)  # OPB has no `<=`.
+            total = "".join(f"{sign * weight:+} x{x} " for weight, x in row.booleans)
+            lines.append(f"{total}{relation} {sign * bound} ;\n")
     yield f"* #variable= {ir.booleans} #constraint= {len(ir.clauses) + len(lines)}\n"
     table = spellings(ir.booleans, "+1 x{} ", "-1 x{} ")
     yield from rendered(ir.clauses, table, "", clause_bounds(ir.clauses, ">= {} ;\n"))

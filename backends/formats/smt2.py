@@ -1,4 +1,4 @@
-"""SMT-LIB 2, for outside solvers and for our own Z3."""
+"""The IR as SMT-LIB 2, for outside solvers and for the backend z3."""
 
 import re
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ def assertions(ir: IR, *, name_atoms: bool = False, counting: bool = False) -> I
     """Declarations and constraints.
 
     Difference atoms stand in place of their Booleans unless `name_atoms`. With `counting`, sums of Booleans use Z3's
-    own operators. Variables of which only the order matters get no bounds, which would only slow a solver down.
+    pseudo-Boolean operators. Variables of which only the order matters get no bounds, which slow a solver.
     """
     table = spellings(ir.booleans, " b{}", " (not b{})")
     atoms = ir.differences
@@ -60,7 +60,8 @@ def assertions(ir: IR, *, name_atoms: bool = False, counting: bool = False) -> I
     yield from rendered(ir.clauses.selected(lengths == 1), table, "(assert", ")\n")
     yield from rendered(ir.clauses.selected(lengths > 1), table, "(assert (or", "))\n")
     for row in ir.linear_rows():
-        for side in _counted(row, table) if counting and _is_small_count(row) else _summed(row, table):
+        native = counting and not row.integers and row.most - row.least < 2**30
+        for side in (_pseudo_boolean if native else _summed)(row, table):
             yield f"(assert (=>{table[row.enforcer]} {side}))\n" if row.enforcer else f"(assert {side})\n"
 
 
@@ -94,11 +95,7 @@ def read_model(ir: IR, text: str) -> Assignment:
     return Assignment(booleans, into_range(ir, integers))
 
 
-def _is_small_count(row: LinearRow) -> bool:
-    return not row.integers and row.most - row.least < 2**30
-
-
-def _counted(row: LinearRow, table: Spellings) -> Iterator[str]:
+def _pseudo_boolean(row: LinearRow, table: Spellings) -> Iterator[str]:
     weights = " ".join(str(abs(weight)) for weight, _ in row.booleans)
     literals = "".join(table[x if weight > 0 else -x] for weight, x in row.booleans)
     if row.lower > row.least:

@@ -1,4 +1,4 @@
-"""Rows of literals as text, without a Python loop over the literals."""
+"""What the writers share: rows of literals as text, with no Python loop over the literals, and the sides of a sum."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reductions.ir import Rows
+from reductions.ir.model import LinearRow
 
 Spellings = NDArray[Any]
 
@@ -31,6 +32,12 @@ def rendered(rows: Rows, table: Spellings, opening: str, closing: str | Spelling
         words[ends] = (closing if isinstance(closing, str) else closing[chunk.sums(chunk.values < 0)]) + opening
         text = "".join(words.tolist())
         yield opening + text[: len(text) - len(opening)]
+
+
+def sides(row: LinearRow) -> list[tuple[str, int]]:
+    """The comparisons that a linear constraint makes of its sum, such as `(">=", 3)`, less those that always hold."""
+    both = [(">=", row.lower)] * (row.lower > row.least) + [("<=", row.upper)] * (row.upper < row.most)
+    return [("=", row.lower)] if row.lower == row.upper else both
 
 
 def clause_bounds(clauses: Rows, template: str) -> Spellings:

@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from backends.formats.text import sides
 from backends.passes.chains import TO_CLAUSES
 from backends.passes.differences import differences_to_linear
 from backends.passes.enforcers import enforcers_to_slack
@@ -22,6 +23,7 @@ MAX_MAGNITUDE = 2**30
 MAX_INTEGER_VALUES = 5_000_000
 """Constraint solvers add in 32 bits and keep a place for each value. Past these bounds they are given clauses."""
 _STEP = 1 << 16
+_RELATIONS = {">=": "ge", "<=": "le", "=": "eq"}
 
 
 def prepare(ir: IR) -> Lowered:
@@ -37,10 +39,10 @@ def prepare(ir: IR) -> Lowered:
 def write(ir: IR) -> Iterator[str]:
     variables = Variables(ir)
     yield '<instance format="XCSP3" type="CSP">\n  <variables>\n'
-    declarations = zip(variables.names, variables.lowest, variables.highest, strict=True)
-    yield "".join(f'    <var id="{name}"> {_range(low, high)} </var>\n' for name, low, high in declarations)
+    for name, low, high in zip(variables.names, variables.lowest, variables.highest, strict=True):
+        yield f'    <var id="{name}"> {f"{low}..{high}" if low < high else low} </var>\n'
     yield "  </variables>\n  <constraints>\n"
-    yield from _joined(_constraints(ir, variables))
+    yield from _constraints(ir, variables)
     yield "  </constraints>\n</instance>\n"
 
 
@@ -102,10 +104,9 @@ def _constraints(ir: IR, variables: Variables) -> Iterator[str]:
     for row in ir.linear_rows():
         scope = " ".join([f"b{b}" for _, b in row.booleans] + [f"n{n}" for _, n in row.integers])
         weights = " ".join(str(weight) for weight, _ in row.booleans + row.integers)
-        sides = [f"ge,{row.lower}"] * (row.lower > row.least) + [f"le,{row.upper}"] * (row.upper < row.most)
-        for side in [f"eq,{row.lower}"] if row.lower == row.upper else sides:
-            parts = f"<list> {scope} </list> <coeffs> {weights} </coeffs> <condition> ({side}) </condition>"
-            yield f"    <sum> {parts} </sum>\n"
+        for relation, bound in sides(row):
+            condition = f"<condition> ({_RELATIONS[relation]},{bound}) </condition>"
+            yield f"    <sum> <list> {scope} </list> <coeffs> {weights} </coeffs> {condition} </sum>\n"
 
 
 def _domain_tables(ir: IR, variables: Variables) -> Iterator[str]:
@@ -155,19 +156,3 @@ def _tables(names: list[str], places: Ints, values: Ints, bounds: Ints) -> Itera
 
 def _extension(scope: str, tuples: str, tag: str) -> str:
     return f"    <extension>\n      <list> {scope} </list>\n      <{tag}> {tuples} </{tag}>\n    </extension>\n"
-
-
-def _range(low: int, high: int) -> str:
-    return f"{low}..{high}" if low < high else str(low)
-
-
-def _joined(texts: Iterator[str]) -> Iterator[str]:
-    """The same text in fewer pieces, since each piece is a message from the worker."""
-    piece, size = [], 0
-    for text in texts:
-        piece.append(text)
-        size += len(text)
-        if size > 1 << 20:
-            yield "".join(piece)
-            piece, size = [], 0
-    yield "".join(piece)

@@ -1,4 +1,4 @@
-"""Difference atoms to enforced linear constraints."""
+"""Each difference atom to two half-reified linear constraints."""
 
 from dataclasses import replace
 

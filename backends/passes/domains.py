@@ -1,4 +1,4 @@
-"""Finite-domain variables to clauses: the direct encoding."""
+"""Finite-domain variables to clauses: the direct encoding (Walsh 2000), with a pairwise or ladder at-most-one."""
 
 from dataclasses import replace
 

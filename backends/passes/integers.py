@@ -1,4 +1,4 @@
-"""Integer variables to Booleans: unary for a small range, binary for a large one."""
+"""Integers to Booleans: the order encoding (Tamura et al. 2009) for small ranges, the log encoding for large."""
 
 from dataclasses import replace
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""Linear constraints over Booleans to clauses: a decision diagram where that is small, else adders."""
+"""Pseudo-Boolean constraints to clauses: a BDD where that is small, else adders (Eén and Sörensson 2006)."""
 
 from bisect import bisect_right
 from collections import deque
@@ -64,7 +64,7 @@ _Span = tuple[float, float, int]
 
 
 class _Diagram:
-    """The reduced decision diagram of `Σ terms ≤ bound`. A node serves a whole span of bounds at its level."""
+    """The reduced BDD of `Σ terms ≤ bound`. A node serves an interval of bounds at its level (Abío et al. 2012)."""
 
     def __init__(self, terms: Terms) -> None:
         self._terms = terms

@@ -6,10 +6,6 @@ from dataclasses import dataclass
 from reductions.ir import IR, Assignment
 
 
-def _unchanged(assignment: Assignment) -> Assignment:
-    return assignment
-
-
 @dataclass(frozen=True)
 class Lowered:
     """An IR in which the old Booleans keep their numbers and can take exactly the values that they could before.
@@ -18,7 +14,7 @@ class Lowered:
     """
 
     ir: IR
-    lift: Callable[[Assignment], Assignment] = _unchanged
+    lift: Callable[[Assignment], Assignment] = lambda assignment: assignment
 
 
 Pass = Callable[[IR], Lowered]

@@ -1,4 +1,4 @@
-"""Clauses that can be written as sums."""
+"""Removal of the clauses that cannot be written as a sum: empty, tautological, or with a repeated literal."""
 
 from dataclasses import replace
 

@@ -33,8 +33,13 @@ def export(
 
 def _export(origin: Instance | Source, index: int | None, settings: Settings, format: Format) -> None:
     _, _, lowered = _prepared(_picked(origin, index, settings), settings, format, Clock(Result().seconds))
+    pending = bytearray()
     for piece in format.write(lowered.ir):
-        notify(piece.encode())
+        pending += piece.encode()
+        if len(pending) > 1 << 20:  # Each message to the caller has a cost of its own.
+            notify(pending)
+            pending.clear()
+    notify(pending)
 
 
 def decode(origin: Instance | Source, index: int | None, settings: Settings, format: Format, output: Source) -> Result:

@@ -26,5 +26,5 @@ class Solver(ABC):
         return each_solution(self, lambda assignment: self._identity(assignment, watched))
 
     def _identity(self, assignment: Assignment, watched: Ints) -> Ints:
-        """Literals that hold in just the solutions that agree with the last one on the watched Booleans."""
+        """What a blocking clause negates: literals that hold in just the solutions that agree on the watched ones."""
         return np.where(assignment.holds(watched), watched, -watched)

@@ -40,7 +40,7 @@ class CpSat(Solver):
         return Assignment(values[: self._booleans + 1] != 0, values[self._booleans + 1 :])
 
     def core(self) -> list[int]:
-        """CP-SAT can name the wrong literals when its presolve finds the conflict, so its word is tested."""
+        """CP-SAT can name the wrong literals when its presolve finds the conflict, so its core is tested."""
         assumed, used = self._assumptions, set(self._solver.sufficient_assumptions_for_infeasibility())
         claimed = [literal for literal in assumed if _reference(literal) in used]
         return claimed if claimed == assumed or self.solve(claimed) is None else assumed

@@ -38,7 +38,7 @@ class Backend:
 
     @property
     def installed(self) -> bool:
-        return self.compiled is None or _exists(self.compiled)
+        return self.compiled is None or _spec(self.compiled) is not None
 
     def open(self, ir: IR, *, incremental: bool = False, threads: int = 1) -> Session:
         if incremental:
@@ -50,9 +50,7 @@ class Backend:
             raise Refusal(f"the backend {self.name} solves only once, so it cannot enumerate or take assumptions")
 
 
-@cache
-def _exists(module: str) -> bool:
-    return find_spec(module) is not None
+_spec = cache(find_spec)
 
 
 def _cpsat() -> Callable[..., Session]:

@@ -1,4 +1,4 @@
-"""Tree formulas as SMT-LIB over algebraic datatypes."""
+"""Tree formulas as SMT-LIB over algebraic datatypes and codatatypes, for the oracles."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
