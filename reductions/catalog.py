@@ -149,7 +149,7 @@ class Problem:
     summary: str
     encodings: tuple[Encoding, ...]
     check: Callable[[Any, Any], object]
-    """`(instance, model)`: raises `WrongAnswer` unless the model satisfies the instance."""
+    """`(instance, model)`: raises `WrongAnswer` if the model is wrong, and gives a sentence if it cannot tell."""
     show: Callable[[Any, Any], Any]
     """`(instance, model)`: the model as JSON data."""
     parts: Callable[[Any], Sequence[Part]]

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, TypeVar
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from reductions.ir import IR, Assignment
 
 M = TypeVar("M")
@@ -23,6 +25,8 @@ class Instance:
     name: str | None = None
     expected: Verdict | None = None
     """The answer that the input claims. It is compared with ours, and never used to reach it."""
+    warnings: tuple[str, ...] = ()
+    """What was read but looks mistaken, a sentence each."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Part:
 
     line: int | None
     text: str
+    weight: Fraction | int | None = 1
+    """What a repair pays to drop it. None marks a hard constraint."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,9 @@ class Answer(Generic[M]):
     """A first model. When the task wants `all`, or `count` and none is given here, every model once."""
     count: int | Literal["infinite"] | None = None
     facts: Mapping[str, Any] = field(default_factory=dict)
-    """Further fields for the result: `valid`, `solved_form`, `note`; anything else goes under `details`."""
+    """Further fields for the result: `valid`, `solved_form`, `note`, `trace`, `warnings`; the rest are `details`."""
+    conflict: Sequence[int] | None = None
+    """For an unsat: the places of parts that are enough to conflict, where the procedure knows them."""
 
 
 class Session(Protocol):

@@ -3,8 +3,10 @@
 import codecs
 import io
 import os
+import re
+import unicodedata
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import BinaryIO
 
@@ -20,7 +22,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Byte-order marks also turn up inside files that were joined with `cat`.
-_CLEANED = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
+_UNSEEN = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
+_STRAIGHT = str.maketrans(dict.fromkeys("“”„‟", '"') | dict.fromkeys("‘’‚‛", "'"))
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Source:
 
     path: str
     data: bytes | None = None
+    guessed: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
+    """The characters of `text()` that were not UTF-8, and were taken as Windows-1252."""
 
     @property
     def suffix(self) -> str:
@@ -51,9 +56,23 @@ class Source:
         """The bytes, decompressed."""
         return _decompressed(self.stored())
 
-    def text(self) -> str:
-        """The text, with `\\n` for every line end."""
-        return decode(self.content())
+    def text(self, *, exact: bool = False) -> str:
+        """The text, with `\\n` for every line end. Unless it must be `exact`, what looks alike is made the same."""
+        return decode(self.content(), exact=exact, guessed=self.guessed)
+
+
+def normal(text: str) -> str:
+    """Unicode's form NFC, with no invisible character and one kind of space."""
+    if text.isascii():
+        return text
+    for found, meant in _UNSEEN.items():
+        text = text.replace(found, meant)
+    return unicodedata.normalize("NFC", text)
+
+
+def straightened(text: str) -> str:
+    """With straight quotes for the curly ones that a word processor types."""
+    return text if text.isascii() else text.translate(_STRAIGHT)
 
 
 def read_limited(stream: BinaryIO) -> bytes:
@@ -65,16 +84,22 @@ def read_limited(stream: BinaryIO) -> bytes:
     return gathered.getvalue()
 
 
-def decode(data: bytes) -> str:
-    """Read UTF-8, UTF-16 or UTF-32, and take each byte that is not UTF-8 as Windows-1252."""
+def decode(data: bytes, *, exact: bool = False, guessed: set[str] | None = None) -> str:
+    """Read UTF-8, UTF-16 or UTF-32. Each byte that is not UTF-8 is taken as Windows-1252, and added to `guessed`."""
     encoding = _wide_encoding(data)
     try:
-        text = data.decode(encoding) if encoding else data.decode("utf-8", "tamis-legacy")
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        raise InputError(f"starts as {encoding} text but is damaged or cut short") from None
-    for found, meant in _CLEANED.items():
-        if found[0] in text:
-            text = text.replace(found, meant)
+        if encoding:
+            raise InputError(f"starts as {encoding} text but is damaged or cut short") from None
+        text = data.decode("utf-8", "surrogateescape")
+        legacy = {ord(escape): _as_legacy(escape) for escape in set(re.findall("[\udc80-\udcff]", text))}
+        text = text.translate(legacy)
+        if guessed is not None:
+            guessed.update(legacy.values())
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removeprefix("\ufeff") if exact else normal(text)
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("holds a zero byte, so it is not text", text.count("\n", 0, text.index("\0")) + 1)
@@ -116,11 +141,7 @@ def _refuse_above_limit(size: int) -> None:
         raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MB of uncompressed input")
 
 
-def _as_legacy(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    # The five bytes that the code page lacks stay apart too, or two names could become one.
-    legacy = error.object[error.start : error.end]
-    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in legacy), error.end
-
-
-codecs.register_error("tamis-legacy", _as_legacy)
+def _as_legacy(escape: str) -> str:
+    """The five bytes that the code page lacks stay apart too, or two names could become one."""
+    byte = ord(escape) - 0xDC00
+    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)

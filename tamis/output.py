@@ -24,6 +24,8 @@ def report(result: Result, *, as_json: bool) -> int:
         complain(f"{place(result)}: {result.reason}")
     elif result.wrong:
         complain(f"{place(result)}: the answer is {result.status}, but the input claims {result.expected}")
+    for warning in result.warnings or ():
+        complain(f"{place(result)}: warning: {warning}")
     print(json.dumps(result.to_dict()) if as_json else "\n".join(map(plain, _lines(result))), flush=True)
     return exit_status(result)
 
@@ -43,10 +45,19 @@ def table(rows: Sequence[Sequence[object]], indent: str = "  ") -> Iterator[str]
 
 def _lines(result: Result) -> Iterator[str]:
     how = " on ".join(filter(None, (result.encoding, result.backend)))
-    facts = filter(None, ("checked" if result.checked else "", how, f"{sum(result.seconds.values()):.2f} s"))
+    facts = filter(
+        None,
+        (
+            "checked" if result.checked else "certified" if result.certified else "",
+            how,
+            f"{sum(result.seconds.values()):.2f} s",
+        ),
+    )
     yield f"{place(result)}: {result.status}" + ("" if result.status == "error" else f" ({', '.join(facts)})")
     if result.status == "unknown":
         yield f"  reason: {result.reason}"
+    for number, step in enumerate(result.trace or (), 1):
+        yield f"  {number}. {step['rule']}: {step['formula']}"
     if result.solved_form is not None:
         yield f"  solved form: {result.solved_form}"
     if result.count is not None:

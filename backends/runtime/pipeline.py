@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from reductions.ir import IR
 
 M = TypeVar("M")
-_FIELDS = ("valid", "solved_form", "note")
+_FIELDS = ("valid", "solved_form", "note", "trace", "warnings")
 
 
 def solve(
@@ -70,7 +70,9 @@ def solve(
 
 
 def described(instance: Instance, result: Result) -> Result:
-    return replace(result, name=instance.name, problem=instance.problem, expected=instance.expected)
+    return replace(result, name=instance.name, problem=instance.problem, expected=instance.expected).warned(
+        *instance.warnings
+    )
 
 
 def concluded(
@@ -79,10 +81,11 @@ def concluded(
     """The result once every model in the answer has passed its check, and the first model."""
     problem, want = PROBLEMS[instance.problem], settings.want
     every = want == "all" or (want == "count" and answer.count is None)
-    first, shown, seen = None, [], 0
+    first, shown, seen, doubts = None, [], 0, set()
     for seen, model in enumerate(islice(answer.models, None if every else 1), 1):
         with clock.timed("check"):
-            problem.check(instance, model)
+            if isinstance(doubt := problem.check(instance, model), str):
+                doubts.add(doubt)
             if seen == 1 or want == "all":
                 shown.append(problem.show(instance, model))
         first = model if seen == 1 else first
@@ -91,15 +94,16 @@ def concluded(
         result,
         status=answer.status,
         model=shown[0] if shown else None,
-        checked=bool(shown),
+        checked=bool(shown) and not doubts,
         models=shown if want == "all" else None,
         count=seen if every and answer.count is None else answer.count,
         details=details or None,
         valid=answer.facts.get("valid"),
         solved_form=answer.facts.get("solved_form"),
         note=answer.facts.get("note"),
+        trace=answer.facts.get("trace"),
     )
-    return result, first
+    return result.warned(*answer.facts.get("warnings", ()), *sorted(doubts)), first
 
 
 class Clock:

@@ -9,7 +9,7 @@ from backends.runtime.worker import Stopped
 from reductions.errors import InputError, Refusal, TamisError, Undecided, WrongAnswer
 
 Status = Literal["sat", "unsat", "unknown", "error"]
-Cause = Literal["input", "refused", "wrong", "incomplete", "timeout", "memory", "crash"]
+Cause = Literal["input", "refused", "wrong", "incomplete", "timeout", "memory", "crash", "unreadable"]
 
 _ALWAYS = {"file", "index", "name", "problem", "encoding", "backend", "status", "model", "checked", "size", "seconds"}
 
@@ -36,10 +36,18 @@ class Result:
     valid: bool | None = None
     solved_form: str | None = None
     proof: dict[str, Any] | None = None
+    certified: bool | None = None
+    repair: dict[str, Any] | None = None
+    trace: list[dict[str, Any]] | None = None
     note: str | None = None
+    warnings: list[str] | None = None
     details: dict[str, Any] | None = None
     size: dict[str, int] = field(default_factory=lambda: {"variables": 0, "constraints": 0})
     seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(("read", "encode", "solve", "check"), 0.0))
+    cpu: float | None = None
+    peak_mb: float | None = None
+    parameters: dict[str, Any] | None = None
+    label: str | None = None
 
     @property
     def decided(self) -> bool:
@@ -49,6 +57,9 @@ class Result:
     def wrong(self) -> bool:
         """Whether a model failed its check, or the answer is not the one that the input claims."""
         return self.cause == "wrong" or (self.decided and self.expected not in (None, self.status))
+
+    def warned(self, *sentences: str) -> Result:
+        return replace(self, warnings=list(dict.fromkeys([*(self.warnings or ()), *sentences])) or None)
 
     def to_dict(self) -> dict[str, Any]:
         """The record as JSON data, less the optional fields that are empty."""

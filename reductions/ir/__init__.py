@@ -1,7 +1,19 @@
 """The solver-neutral intermediate representation."""
 
 from reductions.ir.builder import Builder
-from reductions.ir.model import IR, NO_LABEL, Assignment, Differences, Domains, Linears
+from reductions.ir.model import IR, NO_LABEL, Assignment, Differences, Domains, Linears, Soft
 from reductions.ir.rows import Flags, Ints, Rows
 
-__all__ = ["IR", "NO_LABEL", "Assignment", "Builder", "Differences", "Domains", "Flags", "Ints", "Linears", "Rows"]
+__all__ = [
+    "IR",
+    "NO_LABEL",
+    "Assignment",
+    "Builder",
+    "Differences",
+    "Domains",
+    "Flags",
+    "Ints",
+    "Linears",
+    "Rows",
+    "Soft",
+]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reductions.errors import Refusal
-from reductions.ir.model import IR, NO_LABEL, Differences, Domains, Linears
+from reductions.ir.model import IR, NO_LABEL, Differences, Domains, Linears, Soft
 from reductions.ir.rows import Ints, Rows
 
 MAX_BOOLEANS = 2**30
@@ -42,6 +42,7 @@ class Builder:
         self._linears: list[_Linear] = []
         self._atoms: dict[tuple[int, int, int], int] = {}
         self._atom_blocks: list[Ints] = []
+        self._soft: list[tuple[int, int]] = []
 
     def boolean(self) -> int:
         self._booleans += 1
@@ -190,6 +191,12 @@ class Builder:
         """Bound how many of the literals hold."""
         self.linear(literals=((1, literal) for literal in literals), at_least=at_least, at_most=at_most, when=when)
 
+    def soft(self, literal: int, weight: int) -> None:
+        """An assignment in which the literal is false costs this positive weight."""
+        if weight <= 0:
+            raise ValueError(f"a soft constraint cannot weigh {weight}")
+        self._soft.append((int(literal), int(weight)))
+
     def build(self) -> IR:
         self._reserve(0)
         old = self._base.domains
@@ -200,7 +207,13 @@ class Builder:
         )
         lower, upper = np.array(self._lower, np.int64), np.array(self._upper, np.int64)
         clauses, labels = self._clauses.joined()
-        return IR(self._booleans, lower, upper, clauses, labels, self._all_linears(), self._all_atoms(), domains)
+        linears, atoms = self._all_linears(), self._all_atoms()
+        return IR(self._booleans, lower, upper, clauses, labels, linears, atoms, domains, self._all_soft())
+
+    def _all_soft(self) -> Soft:
+        old, weights = self._base.soft, [weight for _, weight in self._soft]
+        _refuse_if_huge(int(old.weights.sum()) + sum(weights))
+        return Soft(_appended(old.literals, [literal for literal, _ in self._soft]), _appended(old.weights, weights))
 
     def _reserve(self, count: int) -> int:
         if self._booleans + count > MAX_BOOLEANS:

@@ -82,6 +82,20 @@ class Domains:
 
 
 @dataclass(frozen=True, eq=False)
+class Soft:
+    """Literals that should hold. An assignment's cost is the sum of the weights, all positive, of the false ones."""
+
+    literals: Ints = field(default_factory=_nothing)
+    weights: Ints = field(default_factory=_nothing)
+
+    def __len__(self) -> int:
+        return len(self.literals)
+
+    def cost(self, assignment: "Assignment") -> int:
+        return int(self.weights[~assignment.holds(self.literals)].sum())
+
+
+@dataclass(frozen=True, eq=False)
 class IR:
     """A conjunction of constraints. A label is the place of the input's part that a constraint comes from."""
 
@@ -93,6 +107,7 @@ class IR:
     linears: Linears = field(default_factory=Linears)
     differences: Differences = field(default_factory=Differences)
     domains: Domains = field(default_factory=Domains)
+    soft: Soft = field(default_factory=Soft)
 
     @property
     def integers(self) -> int:

@@ -1,10 +1,12 @@
 """Text to tokens."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, cast
 
 from reductions.errors import InputError, quoted
+from reductions.source import straightened
 
 Kind = Literal["variable", "symbol", "sign", "end"]
 
@@ -27,9 +29,7 @@ _SPELLINGS = {
     "∖": "minus",
     "−": "-",
 }
-_TOKEN = re.compile(
-    r"\s+|%.*|(?P<name>\w[\w']*)|(?P<sign><->|->|\?-|:=|!=|<=|>=|[-~&|=<>+*(){}\[\],.:!?∅])|(?P<other>.)"
-)
+_SIGN = r"<->|->|\?-|:=|!=|<=|>=|[-~&|=<>+*(){}\[\],.:!?∅]"
 
 
 class Token(NamedTuple):
@@ -81,9 +81,21 @@ def excerpt(text: str, start: int, end: int) -> str:
     return " ".join(re.sub("%.*", "", text[start:end]).split())
 
 
+def is_name(word: str) -> bool:
+    """Whether the word is one token: a letter, digit or `_`, and then also primes and combining marks."""
+    return re.fullmatch(rf"\w[\w'{_marks_in(word)}]*", word) is not None
+
+
+def _marks_in(text: str) -> str:
+    """Its combining marks and joiners, which many scripts need inside words and `\\w` leaves out."""
+    used = () if text.isascii() else sorted(set(text))
+    return "".join(c for c in used if unicodedata.category(c).startswith("M") or c in "\u200c\u200d")
+
+
 def _scan(text: str, keywords: frozenset[str]) -> Iterator[Token]:
     line = last_line = 1
-    for found in _TOKEN.finditer(text):
+    token = rf"\s+|%.*|(?P<name>\w[\w'{_marks_in(text)}]*)|(?P<sign>{_SIGN})|(?P<other>.)"
+    for found in re.finditer(token, straightened(text)):
         word, kind = found[0], found.lastgroup
         if kind is None:
             line += word.count("\n")
