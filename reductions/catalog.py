@@ -41,6 +41,10 @@ class Option:
     most: float | None = None
     compared: tuple[Any, ...] = ()
     """Values that `tamis diff` runs beside the default, unless the user sets the option."""
+    added: bool = False
+    """Of a family's parameter: at its default it stays out of the header, so older instances keep their bytes."""
+    swarm: tuple[Any, ...] = ()
+    """Of a family's parameter: the values among which `tamis diff` draws for each instance, unless the user sets it."""
 
     @property
     def flag(self) -> str:
