@@ -73,7 +73,8 @@ def _lines(result: Result) -> Iterator[str]:
             [(f"line {part['line']}:" if part["line"] else "", part["text"]) for part in result.core], "    "
         )
     if result.proof:
-        verdict = f"checked by {result.proof['checker']}" if result.proof["checker"] else "not checked"
+        checker = result.proof["checker"]
+        verdict = f"{'checked' if result.proof['checked'] else 'rejected'} by {checker}" if checker else "not checked"
         yield f"  proof: {result.proof['file']} for {result.proof['cnf']}, {verdict}"
     if result.note:
         yield f"  note: {result.note}"

@@ -6,11 +6,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from backends.runtime.result import Result, failed, unfinished
-from backends.runtime.settings import Settings
+from backends.runtime.settings import Certifier, Settings
 from backends.solvers.registry import BACKENDS, automatic
 from reductions.catalog import Encoding, keywords
 from reductions.contract import Answer, Encoded, Instance, Session, Want
@@ -38,7 +39,8 @@ def solve(
     def so_far() -> Result:
         return replace(known, backend=task.backend, size=task.size, seconds=clock.seconds)
 
-    task = BackendTask(settings, settings.want, clock, lambda: progress(so_far()))
+    certifier = settings.certifier() if settings.certifier else None
+    task = BackendTask(settings, settings.want, clock, lambda: progress(so_far()), certifier)
     try:
         encoding = settings.chosen_encoding(instance)
         known = replace(known, encoding=encoding.name)
@@ -50,6 +52,10 @@ def solve(
         return failed(so_far(), error)
 
     try:
+        if certifier and known.status == "unsat":
+            progress(replace(so_far(), certified=False).warned("not certified: the run ended before its proof did"))
+            with clock.timed("check"):
+                known = certifier.conclude(instance, answer.conflict, so_far(), settings)
         if settings.explain and known.status == "unsat":
             from backends.runtime.mus import conflict
 
@@ -139,7 +145,14 @@ class Clock:
 class BackendTask:
     """A procedure's `Task`, which counts time and the size of its IRs. `opened` is called before each IR is loaded."""
 
-    def __init__(self, settings: Settings, want: Want, clock: Clock, opened: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        want: Want,
+        clock: Clock,
+        opened: Callable[[], None] = lambda: None,
+        certifier: Certifier | None = None,
+    ) -> None:
         self.want = want
         self.timed = clock.timed
         self.size = {"variables": 0, "constraints": 0}
@@ -147,7 +160,7 @@ class BackendTask:
         self._settings = settings
         self._chosen = settings.chosen_backend()
         self.backend_is_named = self._chosen is not None
-        self._opened = opened
+        self._opened, self._certifier = opened, certifier
 
     def decide(self, instance: Instance, encoding: Encoding) -> Answer[object]:
         if encoding.uses_backend and self._chosen:
@@ -172,7 +185,8 @@ class BackendTask:
         }
         self._opened()
         with self.timed("solve"):
-            return backend.open(ir, incremental=incremental, threads=self._settings.threads)
+            open = partial(self._certifier.open, backend) if self._certifier else backend.open
+            return open(ir, incremental=incremental, threads=self._settings.threads)
 
     def run(self, encoded: Encoded[M]) -> Answer[M]:
         many = self.want in ("count", "all")

@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from backends.runtime.result import Result
 from backends.runtime.worker import Limits
 from backends.solvers.registry import ALIASES, AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
 from reductions import registry
 from reductions.catalog import Encoding, Option
-from reductions.contract import Instance, Want
+from reductions.contract import Instance, Session, Want
 from reductions.errors import UsageError
+
+if TYPE_CHECKING:
+    from reductions.ir import IR
 
 TIMEOUT = Option("timeout", float, None, "seconds for each instance, reading and encoding included", least=0.001)
 MEMORY = Option("memory", int, None, "megabytes of resident memory for the solving process", least=1)
 THREADS = Option("threads", int, 1, "threads for CP-SAT and Z3", least=1, most=1024)
+
+
+class Certifier(Protocol):
+    """Opens the sessions of one run so that they can prove an unsat, and checks that proof."""
+
+    def open(self, backend: Backend, ir: IR, *, incremental: bool, threads: int) -> Session: ...
+
+    def conclude(
+        self, instance: Instance, conflict: Sequence[int] | None, result: Result, settings: Settings
+    ) -> Result: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +47,7 @@ class Settings:
     threads: int = 1
     afterwards: tuple[Callable[[Instance, Any, Result, Settings], Result], ...] = ()
     """Steps that follow a verdict, in the worker. Each takes the instance, its model or None, and the result so far."""
+    certifier: Callable[[], Certifier] | None = None
 
     def __post_init__(self) -> None:
         if (backend := self.chosen_backend()) and not backend.installed:
