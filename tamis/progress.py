@@ -7,7 +7,7 @@ from tqdm import tqdm
 
 from backends.batch.ledger import Summary
 from tamis.messages import plain
-from verify.differential import Comparison
+from verify.differential import Tally
 
 
 class Progress:
@@ -29,8 +29,8 @@ class Progress:
     def advance(self, summary: Summary, finished_units: int) -> None:
         self._step(finished_units, summary, ("sat", "unsat", "unknown", "error"))
 
-    def compared(self, comparison: Comparison) -> None:
-        self._step(1, comparison, ("agreed", "disagreed", "undecided"))
+    def compared(self, tally: Tally) -> None:
+        self._step(1, tally, ("agreed", "disagreed", "undecided"))
 
     def _step(self, steps: int, counts: object, names: tuple[str, ...]) -> None:
         if not self._bar.disable:
