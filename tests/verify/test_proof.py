@@ -1,8 +1,8 @@
 import pytest
 
 import tamis
-from tests.support import command, pigeons, records
-from verify.proof import check
+from tests.support import command, pigeons, records, solved
+from verify.proof import Prove, check
 
 pytest.importorskip("dratify")
 
@@ -40,3 +40,33 @@ def test_a_proof_never_overwrites_the_input(tmp_path):
 def test_a_backend_without_proofs_is_refused_in_advance(tmp_path):
     with pytest.raises(tamis.UsageError, match="writes no proof"):
         tamis.solve(tamis.parse(pigeons(2), "cnf"), backend="z3", proof=tmp_path / "p")
+
+
+@pytest.mark.parametrize(
+    ("script", "status", "words"),
+    [
+        ("kill -9 $$", 0, "did not finish (signal 9)"),
+        ("echo 'c MEMOUT'; exit 1", 0, "did not finish (exit status 1)"),
+        ("echo 's NOT VERIFIED'; exit 1", 1, "rejected by drat-trim"),
+    ],
+)
+def test_only_a_checker_that_finishes_decides(tmp_path, monkeypatch, script, status, words):
+    (tmp_path / "holes.cnf").write_text(pigeons(2))
+    (tmp_path / "drat-trim").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "drat-trim").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    run = command("solve", "holes.cnf", "--proof", "p", cwd=tmp_path)
+    said = run.stdout + run.stderr
+    assert run.returncode == status and words in said and "checked by" not in said
+    assert ("rejects" in said) == bool(status)
+
+
+def test_dratify_out_of_memory_decides_nothing(tmp_path, monkeypatch):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("shutil.which", lambda name: None)
+    monkeypatch.setattr("dratify.check_proof", exhausted)
+    result = solved(tamis.parse(pigeons(2), "cnf"), afterwards=(Prove(str(tmp_path / "p")),))
+    assert (result.status, result.proof["checker"], result.proof["checked"]) == ("unsat", None, False)
+    assert "dratify did not finish" in result.warnings[0]
