@@ -73,11 +73,6 @@ def split_comparisons(ir: IR, ordered: Flags) -> tuple[IR, Comparisons]:
     return replace(ir, differences=rest, upper=np.where(ordered, ir.lower, ir.upper)), comparisons
 
 
-def equivalent(out: Builder, literals: Ints, others: Ints) -> None:
-    twins = np.stack([literals, others], axis=1)[literals != others]
-    out.clauses(np.concatenate([twins * [1, -1], twins * [-1, 1]]))
-
-
 def orders_to_clauses(ir: IR) -> Lowered:
     """Replace the atoms over `only_ordered` variables."""
     if not len(ir.differences):
@@ -93,7 +88,9 @@ def orders_to_clauses(ir: IR) -> Lowered:
     one, other = graph.edges()
     both_ways = chordal.Arcs(ir.integers, np.concatenate([one, other]), np.concatenate([other, one]))
     at_most = both_ways.literals(out, comparisons.low, comparisons.high, comparisons.literals)
-    equivalent(out, comparisons.literals, at_most(comparisons.low, comparisons.high))
+    twins = np.stack([comparisons.literals, at_most(comparisons.low, comparisons.high)], axis=1)
+    twins = twins[twins[:, 0] != twins[:, 1]]
+    out.clauses(np.concatenate([twins * [1, -1], twins * [-1, 1]]))
     out.clauses(np.stack([at_most(one, other), at_most(other, one)], axis=1))
     for corners in graph.triangles():
         side = {(a, b): at_most(corners[a], corners[b]) for a, b in permutations(range(3), 2)}

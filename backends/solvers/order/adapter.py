@@ -1,15 +1,15 @@
 """tamis's own CDCL(T) solver, for clauses whose atoms compare integers. Its C++ source is in `native`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from backends.passes.chains import TO_CLAUSES
 from backends.passes.lowered import lower
-from backends.passes.orders import equivalent, into_range, only_ordered, split_comparisons
+from backends.passes.orders import into_range, only_ordered, split_comparisons
 from backends.solvers.base import Solver
 from backends.solvers.order import _native
-from reductions.ir import IR, Assignment, Builder, Ints
+from reductions.ir import IR, Assignment, Ints
 
 MAX_POINTS = 10_000
 """The most integers that it compares natively. Its matrices take about 0.7 bytes for each pair."""
@@ -23,17 +23,22 @@ def suits(ir: IR) -> bool:
 
 
 class Order(Solver):
-    def __init__(self, ir: IR, *, incremental: bool, threads: int) -> None:
+    """`proof` is called with each stretch of a proof as the search goes. Its premises are `clausal`'s clauses."""
+
+    def __init__(
+        self, ir: IR, *, incremental: bool, threads: int, proof: Callable[[Ints], object] | None = None
+    ) -> None:
         self._ir = ir
         self._points = only_ordered(ir)
         if (count := int(self._points.sum())) > MAX_POINTS:
             self._points, count = np.zeros(ir.integers, bool), 0
         rest, comparisons = split_comparisons(ir, self._points)
-        out, place = Builder(rest), np.cumsum(self._points) - 1
-        atoms = _distinct(out, comparisons.literals, place[comparisons.low], place[comparisons.high], count)
-        lowered = lower(out.build(), *TO_CLAUSES)
-        self._lift = lowered.lift
-        self._solver = _native.Solver(lowered.ir.booleans, count, atoms, UNDO_BYTES)
+        place = np.cumsum(self._points) - 1
+        atoms, twins = _distinct(comparisons.literals, place[comparisons.low], place[comparisons.high], count)
+        lowered = lower(rest, *TO_CLAUSES)
+        self.clausal, self._lift = lowered.ir, lowered.lift
+        self._solver = _native.Solver(lowered.ir.booleans, count, atoms, UNDO_BYTES, proof)
+        self._solver.equate(twins)
         self._solver.add_clauses(lowered.ir.clauses.values, lowered.ir.clauses.bounds)
 
     def solve(self, assumptions: Sequence[int] = ()) -> Assignment | None:
@@ -57,8 +62,8 @@ class Order(Solver):
         return decisions if np.isin(np.abs(decisions), watched).all() else super()._identity(assignment, watched)
 
 
-def _distinct(out: Builder, literals: Ints, low: Ints, high: Ints, points: int) -> Ints:
-    """A row for each different comparison. Clauses tie any further literal for it to the first."""
+def _distinct(literals: Ints, low: Ints, high: Ints, points: int) -> tuple[Ints, Ints]:
+    """A row for each different comparison, and any further literal for it beside the first."""
     _, firsts, places = np.unique(low * points + high, return_index=True, return_inverse=True)
-    equivalent(out, literals, literals[firsts][places])
-    return np.stack([literals, low, high], axis=1)[firsts]
+    twins = np.stack([literals, literals[firsts][places]], axis=1)
+    return np.stack([literals, low, high], axis=1)[firsts], twins[twins[:, 0] != twins[:, 1]]

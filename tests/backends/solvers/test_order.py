@@ -2,7 +2,6 @@
 
 import signal
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import pytest
@@ -15,45 +14,12 @@ from backends.solvers.order import _native, adapter
 from backends.solvers.registry import BACKENDS, automatic
 from reductions.common.seeded import Seeded
 from reductions.errors import UsageError
-from reductions.ir import Builder
 from reductions.ir.evaluate import require_satisfied
 from reductions.qualitative.model import network
+from tests.backends.comparisons import comparisons, pigeons_in_line
 from tests.backends.random_ir import cases
 from tests.support import solved
 from verify.comparison import Comparison
-
-
-def comparisons(seed, points, density, groups=1):
-    """Random clauses over comparisons and a few plain Booleans. Some force ties, and some atoms come twice."""
-    seeded, ir = Seeded(seed), Builder()
-    literals = ir.booleans(points // 4).tolist()
-    for _ in range(groups):
-        integers = ir.integers(points, 3, 2 + points).tolist()
-        x, y = np.array([seeded.sample(integers, 2) for _ in range(3 * points)]).T
-        x, y = np.concatenate([x, y, x[:3]]), np.concatenate([y, x, y[:3]])
-        literals += ir.differences(x, y, np.array([-seeded.below(2) for _ in x])).tolist()
-        for _ in range(points // 6):
-            one, other = seeded.sample(integers, 2)
-            ir.clause([ir.difference(one, other, 0)])
-            ir.clause([ir.difference(other, one, 0)])
-    for _ in range(int(density * points * groups)):
-        ir.clause(seeded.choice((literal, -literal)) for literal in seeded.sample(literals, seeded.between(2, 3)))
-    return ir.build()
-
-
-def pigeons_in_line(holes):
-    """One point more than there are marks, each on a mark of its own."""
-    ir = Builder()
-    points = ir.integers(2 * holes + 1, 0, 2 * holes).tolist()
-
-    def on(x, y):
-        return ir.all_of([ir.difference(x, y, 0), ir.difference(y, x, 0)])
-
-    for pigeon in points[holes:]:
-        ir.clause(on(pigeon, mark) for mark in points[:holes])
-    for one, other in combinations(points[holes:], 2):
-        ir.clause([-on(one, other)])
-    return ir.build()
 
 
 @pytest.mark.parametrize("undo_bytes", [adapter.UNDO_BYTES, 600, 0])
@@ -138,13 +104,13 @@ def test_a_signal_ends_a_search():
 )
 def test_the_module_refuses_bad_atoms(atoms):
     with pytest.raises(ValueError):
-        _native.Solver(2, 2, atoms, 0)
+        _native.Solver(2, 2, atoms, 0, None)
 
 
 @pytest.mark.parametrize(("values", "bounds"), [([3], [0, 1]), ([0], [0, 1]), ([1], [0, 2]), ([1], [1, 0])])
 def test_the_module_refuses_bad_clauses(values, bounds):
     with pytest.raises(ValueError):
-        _native.Solver(2, 2, [[1, 0, 1]], 0).add_clauses(values, bounds)
+        _native.Solver(2, 2, [[1, 0, 1]], 0, None).add_clauses(values, bounds)
 
 
 def test_an_install_without_it_uses_the_libraries(monkeypatch):

@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "branching.hpp"
 #include "clauses.hpp"
+#include "proof.hpp"
 #include "theory.hpp"
 #include "trail.hpp"
 
@@ -21,8 +23,8 @@ struct Conflict {
 
 class Analysis {
 public:
-    Analysis(int variables, const Trail& trail, Clauses& clauses, Theory& theory, Branching& branching)
-        : trail_(trail), clauses_(clauses), theory_(theory), branching_(branching), marks_(variables) {}
+    Analysis(int variables, const Trail& trail, Clauses& clauses, Theory& theory, Branching& branching, Proof& proof)
+        : trail_(trail), clauses_(clauses), theory_(theory), branching_(branching), proof_(proof), marks_(variables) {}
 
     // The clause of the first unique implication point. That literal comes first, and the latest of the others second.
     const Literals& learn(const Conflict& conflict) {
@@ -62,9 +64,31 @@ public:
             }
             causes_.clear();
             push_causes(literal);
+            cite(literal, 0);
             for (Literal cause : causes_) mark(cause, Mark::seen);
         }
+        Literals clause(found.size());
+        std::transform(found.begin(), found.end(), clause.begin(), negated);
+        proof_.derive_once(clause);
         return found;
+    }
+
+    // Proves the literals that propagation has forced at level 0 since the last call, and then the empty clause if it
+    // met a conflict.
+    void prove_units(const std::optional<Conflict>& conflict) {
+        assert(trail_.level() == 0);
+        for (; proved_ < trail_.size(); ++proved_) {
+            Literal unit = trail_[proved_];
+            if (trail_.origin(unit).reason == GIVEN) continue;
+            begin();
+            push_causes(unit);
+            cite(unit, 0);
+            proof_.derive_once({unit});
+        }
+        if (!conflict) return;
+        begin();
+        push_conflict(*conflict);
+        proof_.derive_once({});
     }
 
 private:
@@ -90,7 +114,7 @@ private:
 
     // A path is the cheaper, the less it adds to the learnt clause and the lower the levels that it comes from.
     void push_path(Literal literal, int end) {
-        const float scale = 4.0f / float(trail_.level());
+        const float scale = 4.0f / float(std::max(trail_.level(), 1));
         auto cost = [&](Literal step) {
             int level = trail_.origin(step).level;
             return ((level != 0) & (marks_[variable(step)] != Mark::seen)) * (1 + int(float(level) * scale));
@@ -107,18 +131,34 @@ private:
             if (other != literal) causes_.push_back(other);
     }
 
+    // Gives the proof the reason for this true literal, whose causes are those from `first` on.
+    void cite(Literal literal, size_t first) {
+        if (!proof_) return;
+        const Trail::Origin& origin = trail_.origin(literal);
+        if (origin.reason == BY_PATH)
+            proof_.cite_path(origin.place, literal, causes_.data() + first, causes_.data() + causes_.size());
+        else
+            proof_.cite(origin.place, clauses_.name(origin.reason));
+    }
+
     void note_use(Reason reason) {
         if (reason >= 0) clauses_.used(reason, [&] { return lbd(clauses_[reason]); });
     }
 
-    void resolve(const Conflict& conflict) {
+    void push_conflict(const Conflict& conflict) {
         if (conflict.reason == BY_PATH) {
             causes_.push_back(conflict.literal);
             push_path(conflict.literal, trail_.size());
+            if (proof_) proof_.cite_path(trail_.size(), causes_[0], &causes_[1], causes_.data() + causes_.size());
         } else {
             causes_.assign(clauses_[conflict.reason].begin(), clauses_[conflict.reason].end());
-            note_use(conflict.reason);
+            if (proof_) proof_.cite(trail_.size(), clauses_.name(conflict.reason));
         }
+    }
+
+    void resolve(const Conflict& conflict) {
+        push_conflict(conflict);
+        note_use(conflict.reason);
         learnt_.assign(1, NO_LITERAL);
         for (int unresolved = 0, place = trail_.size();;) {
             assert(trail_.all_fail(causes_));
@@ -141,6 +181,7 @@ private:
             }
             note_use(trail_.origin(trail_[place]).reason);
             push_causes(trail_[place]);
+            cite(trail_[place], 0);
         }
     }
 
@@ -171,6 +212,7 @@ private:
                 mark(cause, is_redundant(cause, depth + 1) ? Mark::redundant : Mark::needed);
             redundant = marks_[variable(cause)] != Mark::needed;
         }
+        if (redundant) cite(negated(literal), first);
         causes_.resize(first);
         return redundant;
     }
@@ -179,12 +221,14 @@ private:
     Clauses& clauses_;
     Theory& theory_;
     Branching& branching_;
+    Proof& proof_;
 
     Literals learnt_, causes_;
     std::vector<Mark> marks_;
     std::vector<int> marked_;
     std::vector<Level> levels_;
     std::uint64_t stamp_ = 0;
+    int proved_ = 0;  // How much of level 0 is in the proof.
 };
 
 }  // namespace order

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "proof.hpp"
 #include "trail.hpp"
 
 namespace order {
@@ -29,13 +30,15 @@ public:
         return {first, first + arena_[clause + SIZE]};
     }
 
+    Name name(Reason clause) const { return arena_[clause + NAME]; }
+
     // The first two literals are watched.
-    Reason add(const Literals& literals, int lbd) {
+    Reason add(const Literals& literals, int lbd, Name name) {
         assert(literals.size() >= 2);
         if (arena_.size() + HEADER + literals.size() > size_t(std::numeric_limits<Reason>::max()))
             throw std::bad_alloc();
         Reason clause = Reason(arena_.size());
-        arena_.insert(arena_.end(), {int(literals.size()), lbd, 0});
+        arena_.insert(arena_.end(), {int(literals.size()), lbd, 0, name});
         arena_.insert(arena_.end(), literals.begin(), literals.end());
         watches_[literals[0]].push_back({literals[1], clause, literals.size() == 2});
         watches_[literals[1]].push_back({literals[0], clause, literals.size() == 2});
@@ -87,7 +90,7 @@ public:
 
     // Drops the less useful half of the learnt clauses, and all that the trail settles. The trail is fully
     // propagated. Its reasons are void afterwards; nothing asks for those of level 0.
-    void reduce(const Trail& trail) {
+    void reduce(const Trail& trail, Proof& proof) {
         assert(trail.level() == 0);
         std::vector<std::pair<double, Reason>> candidates;
         for (Reason clause = 0; clause < Reason(arena_.size()); clause += HEADER + arena_[clause + SIZE]) {
@@ -111,14 +114,17 @@ public:
                 needless |= trail.holds(literal);
                 if (trail.is_open(literal)) open.push_back(literal);
             }
-            if (needless) continue;
-            Reason moved = add(open, clause[LBD]);
+            if (needless) {
+                proof.forget(clause[NAME]);
+                continue;
+            }
+            Reason moved = add(open, clause[LBD], clause[NAME]);
             arena_[moved + IDLE] = clause[IDLE];
         }
     }
 
 private:
-    enum { SIZE, LBD, IDLE, HEADER };  // What stands before a clause's literals. IDLE counts reductions.
+    enum { SIZE, LBD, IDLE, NAME, HEADER };  // What stands before a clause's literals. IDLE counts reductions.
     static constexpr int DROPPED = -1, ALWAYS_KEPT = 2, KEPT_WHILE_USED = 6;
 
     struct Watch {

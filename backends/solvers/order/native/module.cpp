@@ -26,9 +26,22 @@ void require(bool condition, const char* message) {
 
 class Solver {
 public:
-    // Each row of `atoms` is a literal, x and y, and says that the literal holds exactly if x <= y.
-    Solver(int booleans, int points, const Array<std::int32_t>& atoms, size_t undo_bytes)
-        : booleans_(booleans), points_(points), search_(booleans, points, edges(atoms), undo_bytes) {}
+    // Each row of `atoms` is a literal, x and y, and says that the literal holds exactly if x <= y. Unless `proof` is
+    // None, `solve` calls it with each stretch of the proof.
+    Solver(int booleans, int points, const Array<std::int32_t>& atoms, size_t undo_bytes, py::object proof)
+        : booleans_(booleans),
+          points_(points),
+          proof_(std::move(proof)),
+          search_(booleans, points, edges(atoms), undo_bytes, !proof_.is_none()) {}
+
+    // Each row is two literals that stand for the same comparison.
+    void equate(const Array<std::int32_t>& twins) {
+        auto rows = twins.unchecked<2>();
+        require(rows.shape(1) == 2, "a size is wrong");
+        for (py::ssize_t row = 0; row < rows.shape(0); ++row)
+            for (int side : {0, 1})
+                search_.add_clause({literal(rows(row, side)), negated(literal(rows(row, !side)))}, true);
+    }
 
     void add_clauses(const Array<std::int32_t>& values, const Array<std::int64_t>& bounds) {
         auto at = bounds.unchecked<1>();
@@ -40,11 +53,19 @@ public:
 
     bool solve(const Array<std::int32_t>& assumptions) {
         Literals assumed = literals(assumptions.data(), assumptions.data() + assumptions.size());
-        py::gil_scoped_release released;
-        return search_.solve(assumed, [] {
+        auto poll = [&] {
             py::gil_scoped_acquire held;
             if (PyErr_CheckSignals()) throw py::error_already_set();
-        });
+            std::vector<int>& steps = search_.proof_steps();
+            if (steps.empty()) return;
+            Array<std::int32_t> stretch(py::ssize_t(steps.size()), steps.data());
+            steps.clear();
+            proof_(stretch);
+        };
+        py::gil_scoped_release released;
+        const bool found = search_.solve(assumed, poll);
+        poll();
+        return found;
     }
 
     Array<bool> booleans() const {
@@ -68,8 +89,7 @@ private:
     }
 
     static Array<std::int32_t> numbers(const Literals& literals) {
-        auto number = [&](int k) { return (variable(literals[k]) + 1) * (literals[k] & 1 ? -1 : 1); };
-        return filled<std::int32_t>(int(literals.size()), number);
+        return filled<std::int32_t>(int(literals.size()), [&](int k) { return number(literals[k]); });
     }
 
     Literal literal(std::int32_t number) const {
@@ -101,6 +121,7 @@ private:
     }
 
     int booleans_, points_;
+    py::object proof_;
     Search search_;
 };
 
@@ -108,7 +129,8 @@ private:
 
 PYBIND11_MODULE(_native, module) {
     py::class_<Solver>(module, "Solver")
-        .def(py::init<int, int, const Array<std::int32_t>&, size_t>())
+        .def(py::init<int, int, const Array<std::int32_t>&, size_t, py::object>())
+        .def("equate", &Solver::equate)
         .def("add_clauses", &Solver::add_clauses)
         .def("solve", &Solver::solve)
         .def("booleans", &Solver::booleans)

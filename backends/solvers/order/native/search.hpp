@@ -12,6 +12,7 @@
 #include "analysis.hpp"
 #include "branching.hpp"
 #include "clauses.hpp"
+#include "proof.hpp"
 #include "theory.hpp"
 #include "trail.hpp"
 
@@ -20,15 +21,19 @@ namespace order {
 class Search {
 public:
     // `edges` has an entry for each literal, as `Atoms` describes.
-    Search(int variables, int points, std::vector<Edge> edges, size_t undo_bytes)
-        : trail_(variables),
+    Search(int variables, int points, std::vector<Edge> edges, size_t undo_bytes, bool proving)
+        : proof_(proving),
+          trail_(variables),
           clauses_(variables),
           theory_(points, std::move(edges), undo_bytes),
           branching_(variables),
-          analysis_(variables, trail_, clauses_, theory_, branching_) {}
+          analysis_(variables, trail_, clauses_, theory_, branching_, proof_) {}
     Search(const Search&) = delete;
 
-    void add_clause(Literals literals) {
+    // A lemma is no part of the input: it holds by transitivity, as `Proof::lemma` describes.
+    void add_clause(Literals literals, bool is_lemma = false) {
+        const Literal* first = literals.data();
+        const Name name = is_lemma ? proof_.lemma(*first, first + 1, first + literals.size()) : proof_.input();
         backtrack(0);
         std::sort(literals.begin(), literals.end());
         Literals open;
@@ -36,12 +41,16 @@ public:
             if (trail_.holds(literal) || (!open.empty() && open.back() == negated(literal))) return;
             if (trail_.is_open(literal) && (open.empty() || open.back() != literal)) open.push_back(literal);
         }
+        if (open.size() > 1) {
+            clauses_.add(open, Clauses::NO_LBD, name);
+            return;
+        }
+        if (proof_) proof_.cite(0, name);
+        proof_.derive_once(open);
         if (open.empty())
             refuted_ = true;
-        else if (open.size() == 1)
-            trail_.assign(open[0], GIVEN);
         else
-            clauses_.add(open, Clauses::NO_LBD);
+            trail_.assign(open[0], GIVEN);
     }
 
     // `poll` is called now and then, and may throw to end the search.
@@ -51,7 +60,9 @@ public:
         branching_.forget_target();
         for (std::uint64_t steps = 1; !refuted_; ++steps) {
             if (steps % POLL_INTERVAL == 0) poll();
-            if (std::optional<Conflict> conflict = propagate()) {
+            const std::optional<Conflict> conflict = propagate();
+            if (proof_ && trail_.level() == 0) analysis_.prove_units(conflict);
+            if (conflict) {
                 learn(*conflict);
             } else if (conflicts_ >= next_reduction_) {
                 reduce();
@@ -82,6 +93,7 @@ public:
     // After `solve` gave false.
     const Literals& core() const { return core_; }
 
+    std::vector<int>& proof_steps() { return proof_.steps; }
     std::uint64_t conflicts() const { return conflicts_; }
 
 private:
@@ -133,8 +145,14 @@ private:
         branching_.reached(trail_, trail_.start_of_level());
         const Literals& learnt = analysis_.learn(conflict);
         int lbd = analysis_.lbd(learnt);
-        backtrack(learnt.size() > 1 ? trail_.origin(learnt[1]).level : 0);
-        trail_.assign(learnt[0], learnt.size() > 1 ? clauses_.add(learnt, lbd) : GIVEN);
+        if (learnt.size() > 1) {
+            backtrack(trail_.origin(learnt[1]).level);
+            trail_.assign(learnt[0], clauses_.add(learnt, lbd, proof_.derive(learnt)));
+        } else {
+            backtrack(0);
+            proof_.derive_once(learnt);
+            trail_.assign(learnt[0], GIVEN);
+        }
         branching_.decay();
     }
 
@@ -161,10 +179,11 @@ private:
 
     void reduce() {
         backtrack(0);
-        clauses_.reduce(trail_);
+        clauses_.reduce(trail_, proof_);
         next_reduction_ = conflicts_ + FIRST_REDUCTION + REDUCTION_GROWTH * ++reductions_;
     }
 
+    Proof proof_;
     Trail trail_;
     Clauses clauses_;
     Theory theory_;

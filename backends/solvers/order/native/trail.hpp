@@ -15,6 +15,8 @@ constexpr Literal NO_LITERAL = -1;
 
 inline int variable(Literal literal) { return literal >> 1; }
 inline Literal negated(Literal literal) { return literal ^ 1; }
+// As the IR writes it.
+inline int number(Literal literal) { return literal & 1 ? -variable(literal) - 1 : variable(literal) + 1; }
 
 // Why a literal holds: the place of a clause, or one of the two constants.
 using Reason = int;
