@@ -1,7 +1,10 @@
 """Generated formulas."""
 
+from dataclasses import dataclass
 from itertools import combinations, pairwise
+from typing import Any
 
+from reductions.common.features import kept
 from reductions.common.seeded import Seeded
 from reductions.contract import Verdict, Written
 from reductions.errors import UsageError
@@ -23,30 +26,39 @@ def chain(seeded: Seeded, *, length: int, closed: bool) -> Written:
     return _written([f"{element} in {container}" for element, container in links], "unsat" if closed else "sat")
 
 
-def random(seeded: Seeded, *, variables: int, atoms: int, conjuncts: int, depth: int, largest: int) -> Written:
+def random(
+    seeded: Seeded, *, variables: int, atoms: int, conjuncts: int, depth: int, largest: int, **more: Any
+) -> Written:
     """Relations between random terms, some joined by a connective. Sizes are compared with numbers up to `largest`."""
     if conjuncts * 2**depth > 5_000_000:
         raise UsageError("--conjuncts times 2 to the --depth must be at most 5,000,000")
-    maker = _Maker(seeded, variables, atoms, depth, largest)
+    maker = _Maker(seeded, variables, atoms, depth, largest, more.pop("coefficient", 0), more)
     return _written([maker.conjunct() for _ in range(conjuncts)], None)
 
 
+@dataclass
 class _Maker:
-    def __init__(self, seeded: Seeded, variables: int, atoms: int, depth: int, largest: int) -> None:
-        self._seeded, self._variables, self._atoms = seeded, variables, atoms
-        self._depth, self._largest = depth, largest
+    seeded: Seeded
+    variables: int
+    atoms: int
+    depth: int
+    largest: int
+    coefficient: int
+    on: dict[str, bool]
 
     def conjunct(self) -> str:
-        if self._seeded.chance(0.75):
+        if self.seeded.chance(0.75) or not self.on.get("connectives", True):
             return self._literal()
-        return f"({self._literal()} {self._seeded.choice(['|', '->', '<->'])} {self._literal()})"
+        return f"({self._literal()} {self.seeded.choice(['|', '->', '<->'])} {self._literal()})"
 
     def _literal(self) -> str:
-        seeded, depth = self._seeded, self._depth
-        signs = ["=", "!=", "in", "notin", "subset", "~subset", "card"]
-        sign = seeded.choice(signs if self._largest else signs[:-1])
+        seeded, depth = self.seeded, self.depth
+        signs = {"equality": ["=", "!="], "member": ["in", "notin"], "subset": ["subset", "~subset"]}
+        allowed = [sign for relation in kept(signs, self.on) for sign in signs[relation]]
+        sizes = ["card"] * (6 if self.coefficient else 1) if self.largest else []
+        sign = seeded.choice(allowed + sizes)
         if sign == "card":
-            return f"card({self._set(depth)}) {seeded.choice(['=', '<=', '>='])} {seeded.between(0, self._largest)}"
+            return f"{self._sum()} {seeded.choice(['=', '<=', '>='])} {seeded.between(0, self.largest)}"
         if sign in ("in", "notin"):
             return f"{self._element(depth - 1)} {sign} {self._set(depth)}"
         if sign in ("=", "!="):
@@ -54,21 +66,31 @@ class _Maker:
         inclusion = f"{self._variable()} subset {self._set(depth)}"
         return inclusion if sign == "subset" else f"~({inclusion})"
 
+    def _sum(self) -> str:
+        seeded = self.seeded
+        if not self.coefficient:
+            return f"card({self._set(self.depth)})"
+        count = seeded.between(1, 3)
+        first, *rest = (f"{seeded.between(1, self.coefficient)} * card({self._set(self.depth)})" for _ in range(count))
+        return first + "".join(f" {seeded.choice('+-')} {term}" for term in rest)
+
     def _variable(self) -> str:
-        return f"X{self._seeded.between(1, self._variables)}"
+        return f"X{self.seeded.between(1, self.variables)}"
 
     def _element(self, depth: int) -> str:
-        if self._atoms and self._seeded.chance(0.25):
-            return f"a{self._seeded.between(1, self._atoms)}"
+        if self.atoms and self.seeded.chance(0.25):
+            return f"a{self.seeded.between(1, self.atoms)}"
         return self._set(depth)
 
     def _set(self, depth: int) -> str:
-        seeded = self._seeded
+        seeded, operations = self.seeded, kept(("union", "inter", "minus"), self.on)
         if depth <= 0 or seeded.chance(0.5):
             return self._variable()
-        if seeded.chance(0.4):
+        if self.on.get("braces", True) and seeded.chance(0.4):
             return "{" + ", ".join(self._element(depth - 1) for _ in range(seeded.between(0, 2))) + "}"
-        return f"({self._set(depth - 1)} {seeded.choice(['union', 'inter', 'minus'])} {self._set(depth - 1)})"
+        if not operations:
+            return self._variable()
+        return f"({self._set(depth - 1)} {seeded.choice(operations)} {self._set(depth - 1)})"
 
 
 def _names(letter: str, count: int) -> list[str]:
