@@ -45,6 +45,7 @@ def solve(
     explain: bool = False,
     plot: Path | None = None,
     proof: Path | None = None,
+    certify: bool = False,
     **options: Any,
 ) -> Result:
     """Decide an instance in a worker process. The keywords are the flags of `tamis solve`.
@@ -55,7 +56,7 @@ def solve(
         raise UsageError(f"solve takes one instance, not a {type(instance).__name__}; see also read and solve_file")
     settings = Settings(backend=backend, encoding=encoding, timeout=timeout, memory=memory, threads=threads)
     with Runner() as runner:
-        return runner.solve(instance, _asking(settings, options, all, count, explain, plot, proof))
+        return runner.solve(instance, _asking(settings, options, all, count, explain, plot, proof, certify))
 
 
 def solve_file(
@@ -72,11 +73,14 @@ def solve_file(
     explain: bool = False,
     plot: Path | None = None,
     proof: Path | None = None,
+    certify: bool = False,
     **options: Any,
 ) -> Iterator[Result]:
     """Like `solve`, for each instance of a file in turn. Bad input is a result too, and the limits cover reading."""
     settings = Settings(backend=backend, encoding=encoding, timeout=timeout, memory=memory, threads=threads)
-    return results_of(path, _asking(replace(settings, format=format), options, all, count, explain, plot, proof))
+    return results_of(
+        path, _asking(replace(settings, format=format), options, all, count, explain, plot, proof, certify)
+    )
 
 
 def export(
@@ -133,6 +137,7 @@ def _asking(
     explain: bool,
     plot: Path | None,
     proof: Path | None,
+    certify: bool,
 ) -> Settings:
     settings = replace(base, options=options, want="all" if all else "count" if count else "one", explain=explain)
     if plot is not None:  # The picture of an unsat is its conflict.
@@ -144,6 +149,10 @@ def _asking(
 
         prover(settings)
         settings = replace(settings, afterwards=(*settings.afterwards, Prove(os.fspath(proof))))
+    if certify:
+        from verify.certificates import Certifier
+
+        settings = replace(settings, certifier=Certifier)
     return settings
 
 

@@ -18,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     many.add_argument("--count", action="store_true", help="count the solutions")
     parser.add_argument("--explain", action="store_true", help="for an unsat, give a minimal set that conflicts")
     parser.add_argument("--plot", metavar="FILE", help="draw the model or the conflict as .png, .svg or .pdf")
+    parser.add_argument("--certify", action="store_true", help="for an unsat, make a proof and check it")
     parser.add_argument("--proof", metavar="FILE", help="for an unsat, write a DRAT proof, and its CNF as FILE.cnf")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each instance")
     flags.add_options(parser, [THREADS])
@@ -25,7 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    keywords = {name: getattr(arguments, name) for name in ("backend", "encoding", "all", "count", "explain")}
+    keywords = {
+        name: getattr(arguments, name) for name in ("backend", "encoding", "all", "count", "explain", "certify")
+    }
     keywords |= flags.common(arguments) | flags.given(arguments, [THREADS])
     statuses = set()
     for number, path in enumerate(arguments.files):
