@@ -1,5 +1,6 @@
 """What this package offers."""
 
+from dataclasses import replace
 from functools import partial
 
 from reductions.catalog import (
@@ -26,11 +27,25 @@ _GRAPH = Option("graph", str, "chordal", "lattice, support: the graph to encode"
 
 def _family(name: str, summary: str, make: Make, nodes: int, degree: float) -> Family:
     parameters = (
-        CALCULUS,
-        Option("nodes", int, nodes, "how many nodes", least=1, most=1_000_000),
-        Option("degree", float, degree, "the average number of constraints on a node", least=0, most=1_000_000),
+        replace(CALCULUS, swarm=("allen", "allen", "point", "cardinal", "rcc5", "rcc8")),
+        Option("nodes", int, nodes, "how many nodes", least=1, most=1_000_000, swarm=(3, 5, 8, 12)),
         Option(
-            "density", float, None, "each relation's chance to be in a label (default: 0.3; 0.2 in H)", least=0, most=1
+            "degree",
+            float,
+            degree,
+            "the average number of constraints on a node",
+            least=0,
+            most=1_000_000,
+            swarm=(2.0, 4.0, 8.0),
+        ),
+        Option(
+            "density",
+            float,
+            None,
+            "each relation's chance to be in a label (default: 0.3; 0.2 in H)",
+            least=0,
+            most=1,
+            swarm=(None, 0.2, 0.5),
         ),
     )
     return Family(name, summary, make, parameters)
