@@ -18,7 +18,7 @@ from benchmarks.measure import TAMIS, prepare, run, table, timed
 from reductions.common.seeded import Seeded
 from reductions.trees import families
 from reductions.trees.language.query import Query
-from verify.oracles import Judge, ask
+from verify.oracles import Oracle, ask
 from verify.trees.translation import Script
 
 DATA = Path(__file__).parent.parent / "data" / "trees"
@@ -31,7 +31,7 @@ THESIS = {
     "birthday": {0: 0.0},
     "zebra": {0: 8.69},
 }
-PEERS: tuple[Judge, ...] = ("z3-default", "z3-qsat", "cvc5")
+PEERS: tuple[Oracle, ...] = ("z3-default", "z3-qsat", "cvc5")
 
 
 def numeral(n: int) -> str:
