@@ -72,9 +72,17 @@ CATALOG = Catalog(
             "random first-order formulas over trees",
             Deferred(_families, 0),
             (
-                Option("atoms", int, 8, "how many atoms a formula has, besides guards", least=1, most=100_000),
-                Option("free", int, 2, "how many free variables it may have", least=0, most=1000),
-                Option("nesting", int, 3, "how deep quantifiers may nest", least=0, most=1000),
+                Option(
+                    "atoms",
+                    int,
+                    8,
+                    "how many atoms a formula has, besides guards",
+                    least=1,
+                    most=100_000,
+                    swarm=(2, 4, 8),
+                ),
+                Option("free", int, 2, "how many free variables it may have", least=0, most=1000, swarm=(0, 1, 2, 3)),
+                Option("nesting", int, 3, "how deep quantifiers may nest", least=0, most=1000, swarm=(0, 1, 2, 3)),
                 Option(
                     "theory",
                     str,
@@ -89,7 +97,7 @@ CATALOG = Catalog(
             "the winning positions of one of Dao's three games",
             Deferred(_families, 1),
             (
-                Option("game", int, 1, "which game", choices=(1, 2, 3)),
+                Option("game", int, 1, "which game", choices=(1, 2, 3), swarm=(1, 2, 3)),
                 Option("moves", int, 2, "in how many moves the first player must win", least=0, most=100_000),
             ),
         ),
