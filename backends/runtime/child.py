@@ -1,19 +1,20 @@
 """The worker's side: take a call, run it, send what came of it."""
 
 import contextlib
-import fcntl
+import ctypes
 import gc
 import os
 import pickle
-import signal
-import sys
-import threading
+import struct
 from typing import Any, BinaryIO
 
+from backends.runtime.guard import Meter
 from reductions.errors import TamisError
 
 HEADER = 8
 """A message on a pipe is its length in this many bytes, then a pickle."""
+LIMITS = struct.Struct("2d")
+"""Seconds and megabytes, which come before the message of a call."""
 _replies: BinaryIO | None = None
 
 
@@ -24,35 +25,47 @@ def packed(message: Any) -> bytes:
 
 def notify(note: Any) -> None:
     """Tell the caller something while the call goes on. Outside a worker, nobody listens."""
-    _send("note", note)
+    _send(packed(("note", note)))
 
 
-def serve(requests: int, replies: int, lifeline: int) -> None:
+def serve(requests: int, replies: int, meter: Meter) -> None:
+    """Each call is answered by its notes, its outcome, and then its `Usage`."""
     global _replies
-    _die_with_parent(lifeline)
     gc.set_threshold(50_000, 20, 100)  # Encodings make many small objects and few cycles.
     with open(requests, "rb") as incoming, open(replies, "wb") as _replies:
-        while header := incoming.read(HEADER):
-            _answer(incoming.read(int.from_bytes(header)))
+        while limits := incoming.read(LIMITS.size):
+            request = incoming.read(int.from_bytes(incoming.read(HEADER)))
+            meter.start(*LIMITS.unpack(limits))
+            outcome = _outcome(request)
+            usage, limit = meter.stop()
+            _send((packed(("limit", limit)) if limit else outcome) + packed(("usage", tuple(usage))))
 
 
-def _answer(request: bytes) -> None:
+def release_memory() -> None:
+    """Give the system what earlier calls have freed."""
+    gc.collect()
+    with contextlib.suppress(AttributeError):  # Only glibc has it.
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def _outcome(request: bytes) -> bytes:
     try:
         folder, function, arguments = pickle.loads(request)
         with contextlib.suppress(OSError):
             os.chdir(folder)
-        _send("return", function(*arguments))
+        return packed(("return", function(*arguments)))
     except TamisError as error:
-        _send("raise", error)
+        return packed(("raise", error))
     except MemoryError:
-        _send("stop", ("memory", "the machine ran out of memory"))
+        return packed(("stop", ("memory", "the machine ran out of memory")))
     except Exception as error:
-        _send("stop", ("crash", f"internal error: {type(error).__name__}: {str(error)[:300]} ({_origin(error)})"))
+        reason = f"internal error: {type(error).__name__}: {str(error)[:300]} ({_origin(error)})"
+        return packed(("stop", ("crash", reason)))
 
 
-def _send(kind: str, content: Any) -> None:
+def _send(messages: bytes) -> None:
     if _replies is not None:
-        _replies.write(packed((kind, content)))
+        _replies.write(messages)
         _replies.flush()
 
 
@@ -61,18 +74,3 @@ def _origin(error: Exception) -> str:
 
     frame = traceback.extract_tb(error.__traceback__)[-1]
     return f"{os.path.basename(frame.filename)}:{frame.lineno}"
-
-
-def _die_with_parent(lifeline: int) -> None:
-    """The parent never writes to the lifeline, so the only event on it is the parent's end, however that came."""
-    if sys.platform == "linux":
-        # The kernel does the killing, as a solver may hold the interpreter lock for good.
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-
-    def watch() -> None:
-        os.read(lifeline, 1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -1,7 +1,7 @@
 """Solving under limits: the pipeline, run in a worker. The caller's side imports neither NumPy nor a solver."""
 
+import math
 import os
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -10,11 +10,12 @@ from typing import Any, Self, TypeVar
 
 from backends.files import source_at
 from backends.runtime import pipeline
-from backends.runtime.child import notify
+from backends.runtime.child import notify, release_memory
 from backends.runtime.result import Result, failed, unfinished
 from backends.runtime.settings import Settings
+from backends.runtime.usage import Usage
 from backends.runtime.worker import Limits, Stopped, Worker
-from backends.solvers.registry import MAIN_BACKENDS, PORTFOLIO
+from backends.solvers.registry import AUTO, MAIN_BACKENDS, PORTFOLIO
 from reductions import registry
 from reductions.catalog import Deferred
 from reductions.contract import Instance
@@ -24,16 +25,21 @@ from reductions.source import Source
 T = TypeVar("T")
 GRACE_SECONDS = 0.05
 """A loser of the portfolio that is about to finish is spared, as starting its process again would take longer."""
+SLACK_MB = 16
+"""What a worker may keep of earlier instances before it is asked to release it."""
+LIBRARIES_MB = 150
+"""What a worker takes with every solver loaded."""
 
 
 class Runner:
     """One thread's worker, and its place in the file that the worker has open. It is a context manager."""
 
-    def __init__(self) -> None:
+    def __init__(self, purpose: str = "") -> None:
         self._stack = ExitStack()
-        self.worker = self._stack.enter_context(Worker.take())
-        self._rivals: list[Runner] = []
+        self.worker = self._stack.enter_context(Worker.take(purpose))
+        self._dedicated: dict[str, Runner] = {}
         self._open: object = None
+        self._loaded: list[object] = []
         self._index = 0
 
     def __enter__(self) -> Self:
@@ -48,8 +54,17 @@ class Runner:
 
     def interrupt(self) -> None:
         """From any thread: stop the work in progress, and all later work."""
-        for runner in (self, *self._rivals):
-            runner.worker.interrupt()
+        self.worker.interrupt()
+        for runner in list(self._dedicated.values()):
+            runner.interrupt()
+
+    def dedicated(self, library: str) -> "Runner":
+        """A runner whose worker loads no other solver library, whose memory would count in its results."""
+        if library not in self._dedicated:
+            self._dedicated[library] = self._stack.enter_context(Runner(library))
+        if self.worker.interrupted:
+            self.interrupt()
+        return self._dedicated[library]
 
     def solve(self, instance: Instance, settings: Settings) -> Result:
         return next(self.results(instance, settings))
@@ -79,36 +94,55 @@ class Runner:
 
     def attempt(self, settings: Settings, blank: Result, job: Callable[..., T], *arguments: Any) -> T | Result:
         """What the job gives in the worker or, if it is stopped, the last result that it sent on the way."""
-        latest, started = [blank], time.perf_counter()
+        latest = [blank]
 
         def listen(known: Result) -> None:
             latest[0] = known
 
         try:
-            return self.worker.call(job, *arguments, limits=settings.limits, listen=listen)
+            value = self.worker.call(job, *arguments, limits=settings.limits, listen=listen)
         except Stopped as stop:
             known = latest[0]
             stage = "read" if known.problem is None else "solve"
-            unaccounted = max(0, time.perf_counter() - started - sum(known.seconds.values()))
+            unaccounted = max(0, self.worker.usage.wall - sum(known.seconds.values()))
             seconds = known.seconds | {stage: round(known.seconds[stage] + unaccounted, 6)}
-            return unfinished(replace(known, seconds=seconds), stop)
+            return _charged(unfinished(replace(known, seconds=seconds), stop), self.worker.usage)
+        return _charged(value, self.worker.usage) if isinstance(value, Result) else value
 
     def _prepare(self, origin: Instance | Source, index: int, settings: Settings) -> None:
         """Load the solver, and go to the instance at `index` of a file. That is no part of the instance's time."""
-        worker, memory = self.worker, settings.memory
-        # Memory that earlier instances left behind must not count against the next.
-        if memory is not None and worker.megabytes() > max(min(150, 0.8 * memory), memory / 2):
-            worker.close()
-        wanted = origin, settings.format, settings.options, settings.backend
-        if isinstance(origin, Instance) or not worker.running or self._open != wanted or self._index > index:
+        worker, source = self.worker, origin if isinstance(origin, Source) else None
+        wanted = source, settings.format, settings.options, settings.backend
+        stays = source is not None and self._open == wanted and self._index <= index
+        self._shed(settings, keep_file=stays)
+        if not worker.running:
+            stays, self._loaded = False, []
+        if not stays and (source or settings.backend not in self._loaded):
             self._open = None
-            worker.call(_open, origin if isinstance(origin, Source) else None, settings)
+            worker.call(_open, source, settings)
             self._open, self._index = wanted, 0
+            self._loaded += [] if source else [settings.backend]
         if self._index < index:
             # Generous, as these instances were once read within the limit.
             seconds = settings.timeout and 10 + 2 * settings.timeout * (index - self._index)
-            worker.call(_skip, index - self._index, limits=Limits(seconds, memory))
+            worker.call(_skip, index - self._index, limits=Limits(seconds, settings.memory))
             self._index = index
+
+    def _shed(self, settings: Settings, *, keep_file: bool) -> None:
+        """Memory that earlier instances left behind must neither count against the next nor show in its peak."""
+        worker, allowed = self.worker, math.inf
+        if not worker.running:
+            return
+        if worker.usage.left_mb > worker.settled_mb + SLACK_MB:
+            self._open = self._open if keep_file else None
+            worker.call(_release, keep_file)
+            worker.settled_mb = worker.usage.left_mb
+        if worker.purpose and not keep_file:
+            allowed = worker.fresh_mb + (LIBRARIES_MB if settings.backend == AUTO else 3 * SLACK_MB)
+        if settings.memory is not None:
+            allowed = min(allowed, max(min(LIBRARIES_MB, 0.8 * settings.memory), settings.memory / 2))
+        if worker.usage.left_mb > allowed:
+            worker.close()
 
     def _solve_prepared(self, origin: Instance | Source, index: int, settings: Settings) -> Result | None:
         blank = _blank(origin, index)
@@ -121,10 +155,8 @@ class Runner:
         """The portfolio: the main backends' first verdict or wrong answer; failing that, the result that says most."""
         from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 
-        self._rivals = self._rivals or [self._stack.enter_context(Runner()) for _ in MAIN_BACKENDS[1:]]
-        if self.worker.interrupted:
-            self.interrupt()
-        entrants = dict(zip((self, *self._rivals), (replace(settings, backend=b) for b in MAIN_BACKENDS), strict=True))
+        runners = self, *map(self.dedicated, MAIN_BACKENDS[1:])
+        entrants = dict(zip(runners, (replace(settings, backend=b) for b in MAIN_BACKENDS), strict=True))
 
         def started(step: Callable[..., T]) -> dict[Future[Any], Runner]:
             return {threads.submit(step, one, origin, index, own): one for one, own in entrants.items()}
@@ -139,14 +171,17 @@ class Runner:
                     result: Result | None = future.result()
                     if result is None or result.decided or result.cause in ("wrong", "input"):
                         wait(running, GRACE_SECONDS)
-                        return result
+                        break
                     losses.append(result)
-                return min(losses, key=lambda loss: loss.status != "unknown")
+                else:
+                    result = min(losses, key=lambda loss: loss.status != "unknown")
             finally:
-                for future, runner in running.items():
+                for future in [future for future in running if not future.done()]:
                     while not future.done():
-                        runner.worker.kill()
+                        running[future].worker.kill()
                         wait([future], GRACE_SECONDS)
+                    running[future].worker.close()
+        return result and _charged(result, *(runner.worker.usage for runner in runners))
 
 
 def results_of(path: str | os.PathLike[str], settings: Settings) -> Iterator[Result]:
@@ -165,6 +200,11 @@ def ends_file(problem: str | None, cause: str | None) -> bool:
     return problem is None and cause in ("timeout", "memory", "crash")
 
 
+def _charged(result: Result, *usages: Usage) -> Result:
+    cpu, peak = sum(usage.cpu for usage in usages), sum(usage.peak_mb for usage in usages)
+    return replace(result, cpu=round(cpu, 6), peak_mb=round(peak, 1))
+
+
 def _blank(origin: Instance | Source, index: int) -> Result:
     if isinstance(origin, Source):
         return Result(file=origin.path, index=index)
@@ -179,7 +219,15 @@ def _open(source: Source | None, settings: Settings) -> None:
     global _items
     if (backend := settings.chosen_backend()) and isinstance(backend.adapter, Deferred):
         backend.adapter.load()
+    if source and (reader := registry.reader_for(source, settings.format)) and isinstance(reader.read, Deferred):
+        reader.read.load()
     _items = registry.read(source, settings.format, settings.options) if source else iter(())
+
+
+def _release(keep_file: bool) -> None:
+    global _items
+    _items = _items if keep_file else iter(())
+    release_memory()
 
 
 def _skip(count: int) -> None:

@@ -1,33 +1,38 @@
-"""A process that can be killed, so that limits hold whatever a solver does. `child` is what runs in it."""
+"""A process that can be killed, so that limits hold whatever a solver does.
+
+This is the caller's side. `child` is what runs in the process, and `guard` is its parent, which keeps the limits.
+"""
 
 import atexit
 import contextlib
+import math
 import os
 import pickle
-import select
 import signal
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeVar
 
-from backends.runtime.child import HEADER, packed
+from backends.runtime import guard
+from backends.runtime.child import HEADER, LIMITS, packed
+from backends.runtime.usage import Usage
 from reductions.errors import TamisError
 
 StopCause = Literal["timeout", "memory", "crash"]
 T = TypeVar("T")
-POLL_SECONDS = 0.01
 
 # A fresh interpreter, not a fork and not `multiprocessing`: it never runs the caller's script or inherits its threads.
 _BOOT = """
 import sys
-pipes, sys.path[:] = sys.argv[1:4], sys.argv[4:]
+pipes, sys.path[:] = [*map(int, sys.argv[1:4])], sys.argv[4:]
+from backends.runtime.guard import fork_worker
+meter = fork_worker(*pipes)
 from backends.runtime.child import serve
 import backends.runtime.runner
-serve(*map(int, pipes))
+serve(*pipes[:2], meter)
 """
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 
@@ -48,30 +53,42 @@ class Limits:
     seconds: float | None = None
     megabytes: int | None = None
 
+    def reached(self, limit: guard.Limit) -> Stopped:
+        if limit == "memory":
+            return Stopped(limit, f"the memory limit of {self.megabytes} MB was reached")
+        return Stopped(limit, f"timeout: the time limit of {self.seconds:g} s was reached")
+
 
 class Worker:
     """A process that starts at the first call, and again after each time that it was killed.
 
-    `with Worker.take() as worker` reuses an idle one, and keeps it for the next caller.
+    `with Worker.take() as worker` reuses an idle one, and keeps it for the next caller. No process that a call starts
+    outlives the call, and no temporary file outlives the worker.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, purpose: str = "") -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self.purpose = purpose
         self.interrupted = False
+        self.usage = Usage()
+        """Of the last call, however it ended."""
+        self.fresh_mb = self.settled_mb = 0.0
+        """The memory of the process after its first call, and after it last released some."""
 
     @staticmethod
-    def take() -> "Worker":
+    def take(purpose: str = "") -> "Worker":
+        """A worker with a purpose has served no other."""
         try:
-            return _idle.pop()
-        except IndexError:
-            return Worker()
+            return _idle[purpose].pop()
+        except LookupError:
+            return Worker(purpose)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         if self.running and not self.interrupted:
-            _idle.append(self)
+            _idle.setdefault(self.purpose, []).append(self)
         else:
             self.close()
 
@@ -88,30 +105,26 @@ class Worker:
     ) -> T:
         """What the function returns there. Its `TamisError` is raised here; anything else raises `Stopped`."""
         limits = limits or Limits()
-        request = packed((_folder(), function, arguments))
+        bounds = (math.inf if limit is None else limit for limit in (limits.seconds, limits.megabytes))
+        request = LIMITS.pack(*bounds) + packed((_folder(), function, arguments))
+        self.usage = Usage()
         try:
             self.start()
-            deadline = None if limits.seconds is None else time.monotonic() + limits.seconds
-            self._write(request)
-            while (reply := self._receive(deadline, limits))[0] == "note":
+            self._write(request, limits)
+            while (reply := self._receive(limits))[0] == "note":
                 listen(reply[1])
-            if reply[0] == "stop":
-                raise Stopped(*reply[1])
+            self.usage = Usage(*self._receive(limits)[1])
+            if reply[0] in ("limit", "stop"):
+                raise limits.reached(reply[1]) if reply[0] == "limit" else Stopped(*reply[1])
         except BaseException:
             self.close()
             raise
+        if not self.fresh_mb:
+            self.fresh_mb = self.settled_mb = self.usage.left_mb
         if reply[0] == "raise":
             raise reply[1]
         value: T = reply[1]
         return value
-
-    def megabytes(self) -> float:
-        """Its resident memory."""
-        import psutil
-
-        with contextlib.suppress(psutil.Error):
-            return psutil.Process(self._process.pid).memory_info().rss / 2**20 if self._process else 0
-        return 0
 
     def interrupt(self) -> None:
         """From any thread: make the call in progress, and every later one, raise `Stopped`."""
@@ -122,8 +135,9 @@ class Worker:
         self.kill()
         process, self._process = self._process, None
         if process is not None:
-            process.wait()
             self._close_pipes()
+            process.wait()
+            guard.remove_folder(self._scratch)  # In case the guard was killed.
 
     def disown(self) -> None:
         """In a forked copy of the caller: let go of a process that is not ours."""
@@ -134,13 +148,11 @@ class Worker:
 
     def kill(self) -> None:
         """From any thread: make the call in progress raise `Stopped`."""
-        process = self._process
-        if process is not None and process.returncode is None:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+        if process := self._process:
+            process.send_signal(guard.KILL)
 
     def _close_pipes(self) -> None:
-        for pipe in (self._requests, self._replies, self._lifeline):
+        for pipe in (self._requests, self._replies, self._report):
             os.close(pipe)
         self._chatter.close()
 
@@ -148,12 +160,12 @@ class Worker:
         if self.running:
             return
         self.close()
+        self.fresh_mb = self.settled_mb = 0.0
+        self._scratch = tempfile.mkdtemp(prefix="tamis-")
         self._chatter = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process.
-        (requests, self._requests), (self._replies, replies), (lifeline, self._lifeline) = (os.pipe() for _ in "123")
-        theirs = (requests, replies, lifeline)
+        (requests, self._requests), (self._replies, replies), (self._report, report) = (os.pipe() for _ in "123")
+        theirs = (requests, replies, report)
         self._received = bytearray()
-        self._poller = select.poll()
-        self._poller.register(self._replies, select.POLLIN)
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _BOOT, *map(str, theirs), *(os.path.abspath(entry) for entry in sys.path)],
@@ -161,17 +173,18 @@ class Worker:
                 stdout=self._chatter,
                 stderr=self._chatter,
                 pass_fds=theirs,
-                env=os.environ | _ENVIRONMENT,
-                start_new_session=True,  # Ctrl-C reaches the caller alone, who kills the whole group.
+                env=os.environ | _ENVIRONMENT | {"TMPDIR": self._scratch},
+                start_new_session=True,  # Ctrl-C and Ctrl-Z reach the caller alone.
             )
         except OSError as error:
             self._close_pipes()
+            guard.remove_folder(self._scratch)
             raise Stopped("crash", f"no worker process could be started: {error}") from None
         finally:
             for pipe in theirs:
                 os.close(pipe)
 
-    def _write(self, request: bytes) -> None:
+    def _write(self, request: bytes, limits: Limits) -> None:
         if self.interrupted:
             raise Stopped("crash", "the worker was interrupted")
         rest = memoryview(request)
@@ -179,30 +192,24 @@ class Worker:
             while rest:
                 rest = rest[os.write(self._requests, rest) :]
         except BrokenPipeError:
-            raise self._death() from None
+            raise self._death(limits) from None
 
-    def _receive(self, deadline: float | None, limits: Limits) -> tuple[str, Any]:
+    def _receive(self, limits: Limits) -> tuple[str, Any]:
         received = self._received
         while len(received) < HEADER or len(received) < (end := HEADER + int.from_bytes(received[:HEADER])):
-            wait = 3600.0 if limits.megabytes is None else POLL_SECONDS
-            if deadline is not None:
-                wait = min(wait, deadline - time.monotonic())
-            if wait <= 0:
-                raise Stopped("timeout", f"timeout: the time limit of {limits.seconds:g} s was reached")
-            if self._poller.poll(wait * 1000):
-                piece = os.read(self._replies, 1 << 16)
-                if not piece:
-                    raise self._death()
-                received += piece
-            if limits.megabytes is not None and self.megabytes() > limits.megabytes:
-                raise Stopped("memory", f"the memory limit of {limits.megabytes} MB was reached")
+            if not (piece := os.read(self._replies, 1 << 16)):
+                raise self._death(limits)
+            received += piece
         reply: tuple[str, Any] = pickle.loads(received[HEADER:end])
         del received[:end]
         return reply
 
-    def _death(self) -> Stopped:
+    def _death(self, limits: Limits) -> Stopped:
         assert self._process is not None
-        status = self._process.wait()
+        report = os.read(self._report, 1 << 16)
+        limit, status, self.usage = pickle.loads(report) if report else (None, self._process.wait(), Usage())
+        if limit:
+            return limits.reached(limit)
         size = self._chatter.seek(0, os.SEEK_END)
         self._chatter.seek(max(0, size - 300))
         last_words = self._chatter.read().decode(errors="replace").strip().splitlines()[-1:]
@@ -210,12 +217,13 @@ class Worker:
         return Stopped("crash", ": ".join([f"the solver's process died ({how})", *last_words]))
 
 
-_idle: list[Worker] = []
+_idle: dict[str, list[Worker]] = {}
 
 
 def _release_idle(release: Callable[[Worker], None]) -> None:
     while _idle:
-        release(_idle.pop())
+        for worker in _idle.popitem()[1]:
+            release(worker)
 
 
 atexit.register(_release_idle, Worker.close)

@@ -1,0 +1,94 @@
+"""The CPU time and the memory of processes. Linux tells them in `/proc`, quickly; elsewhere psutil does."""
+
+import contextlib
+import os
+import resource
+from collections.abc import Sequence
+from typing import NamedTuple
+
+_PROC = os.path.exists("/proc/thread-self/children")
+_FORKED_WITHOUT_EXEC = 0x40
+
+
+class Usage(NamedTuple):
+    """What one call took, with every process that it started."""
+
+    wall: float = 0.0
+    cpu: float = 0.0
+    peak_mb: float = 0.0
+    left_mb: float = 0.0
+    """The resident memory of the worker afterwards."""
+
+
+class Memory(NamedTuple):
+    """Megabytes of one process: resident now, and the most since `reset_peak`. Both are 0 if it is gone."""
+
+    resident: float = 0.0
+    peak: float = 0.0
+
+
+def cpu_seconds(who: int) -> float:
+    spent = resource.getrusage(who)
+    return spent.ru_utime + spent.ru_stime
+
+
+def memory(pid: int) -> Memory:
+    if _PROC:
+        return Memory(*_megabytes(f"/proc/{pid}/status", b"VmRSS:", b"VmHWM:"))
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        return Memory(psutil.Process(pid).memory_info().rss / 2**20)
+    return Memory()
+
+
+def reset_peak() -> None:
+    """Of this process, where the system allows it."""
+    with contextlib.suppress(OSError), open("/proc/self/clear_refs", "wb", buffering=0) as file:
+        file.write(b"5")
+
+
+def descendants(root: int) -> list[tuple[int, int]]:
+    """Each process below `root`, with its parent."""
+    found = [(root, 0)]
+    for parent, _ in found:
+        found += [(child, parent) for child in _children(parent)]
+    return found[1:]
+
+
+def megabytes_of(processes: Sequence[tuple[int, int]]) -> float:
+    """Of these processes together, or the peak of one alone if that is more. A fork adds only the pages of its own."""
+    total = most = 0.0
+    for pid, parent in processes:
+        fields = _read(f"/proc/{pid}/stat").rpartition(b")")[2].split()
+        if _PROC and (not fields or int(fields[6]) & _FORKED_WITHOUT_EXEC):
+            if memory(pid) != memory(parent):  # After `vfork` even the private pages are the parent's.
+                total += sum(_megabytes(f"/proc/{pid}/smaps_rollup", b"Private_Clean:", b"Private_Dirty:"))
+        else:
+            own = memory(pid)
+            total, most = total + own.resident, max(most, own.peak)
+    return max(total, most)
+
+
+def _children(pid: int) -> list[int]:
+    if _PROC:
+        with contextlib.suppress(OSError):
+            threads = os.listdir(f"/proc/{pid}/task")
+            return [int(child) for one in threads for child in _read(f"/proc/{pid}/task/{one}/children").split()]
+        return []
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        return [child.pid for child in psutil.Process(pid).children()]
+    return []
+
+
+def _megabytes(path: str, *names: bytes) -> list[float]:
+    text = _read(path)
+    return [int(text.partition(b"\n" + name)[2].partition(b"kB")[0] or 0) / 1024 for name in names]
+
+
+def _read(path: str) -> bytes:
+    with contextlib.suppress(OSError), open(path, "rb", buffering=0) as file:
+        return file.readall()
+    return b""
