@@ -31,6 +31,11 @@ class Generated:
     seed: int
     number: int
 
+    def __post_init__(self) -> None:
+        """A parameter that a family has gained is left out at its default, so that older instances keep their bytes."""
+        unsaid = [(option.name, option.default) for option in self.family.parameters if option.added]
+        object.__setattr__(self, "parameters", dict(item for item in self.parameters.items() if item not in unsaid))
+
     @property
     def header(self) -> str:
         """All that the instance depends on. It also seeds the instance, so a sweep or a count changes no other."""
@@ -48,7 +53,7 @@ class Generated:
         return f"{safe}_{self.number:04}"
 
     def written(self) -> Written:
-        written: Written = self.family.make(Seeded(self.header), **self.parameters)
+        written: Written = self.family.make(Seeded(self.header), **keywords(self.family.parameters, self.parameters))
         return replace(written, text=f"{written.comment} {self.header}\n{written.text}")
 
 
