@@ -8,25 +8,34 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice, product
-from typing import Any
+from typing import Any, cast
 
 from reductions.errors import WrongAnswer
 from reductions.recursion import Recursive, unwind
-from reductions.smtlib.model import BOOL, INT, QUANTIFIERS, Check, Sort, Term, free_variables
-from reductions.smtlib.values import Cell, Crowd, Element, Model, Tree, Value
+from reductions.smtlib.model import BOOL, INT, MAX_TERMS, QUANTIFIERS, Check, Sort, Term, free_variables
+from reductions.smtlib.values import Cell, Crowd, Element, Model, Tree, Value, completed
 
 SAMPLES = 12
 STEPS = 3000
 
 
-def check(instance: Check, model: Model) -> None:
-    world = _World(instance, model)
-    for number, place in enumerate(instance.assertions):
-        truth = unwind(world.value(place))
-        if truth is False or (truth is None and model.evidence is None):
-            raise WrongAnswer(f"the assertion on line {instance.sources[number].line} does not hold")
-    if model.evidence:
-        model.evidence()
+def check(instance: Check, model: Model) -> str | None:
+    world, undecided = _World(instance, model), None
+    for place, source in zip(instance.assertions, instance.sources, strict=True):
+        truth = world.evaluated(place)
+        if truth is False:
+            raise WrongAnswer(f"the assertion on line {source.line} does not hold")
+        if truth is None and not undecided:
+            undecided = f"the model is not checked: the assertion on line {source.line} could not be evaluated"
+    if undecided and model.evidence and model.evidence() is None:
+        return None
+    return undecided
+
+
+def evaluate(instance: Check, model: Model) -> "list[Value | None]":
+    """The values of the terms that stand as assertions, whatever their sorts. The model gets the cells they need."""
+    world = _World(instance, completed(instance, model))
+    return world.exported([world.evaluated(place) for place in instance.assertions])
 
 
 class _World:
@@ -44,16 +53,46 @@ class _World:
                 raise WrongAnswer(f"a value of {sort} has fields of other sorts")
             cell = Cell(sort, constructor, tuple(map(self._own, fields)))
             self._cells[self._merged[place]], self._trees[cell] = cell, self._merged[place]
-        if not all(self._has_sort(model.constants[name], sort) for name, sort in instance.constants.items()):
+        given = [(model.constants[name], sort) for name, sort in instance.constants.items()]
+        if any(isinstance(value, Crowd) or not self._has_sort(value, sort) for value, sort in given):
             raise WrongAnswer("a constant has a value of another sort")
-        self._selections: dict[tuple[str, Value], Value] = {}
-        for selector, subject, value in model.selections:
-            if self._selections.setdefault((selector, self._own(subject)), self._own(value)) != self._own(value):
-                raise WrongAnswer(f"the selector {selector} has two values on one argument")
+        self._tables: dict[tuple[Any, ...], Value] = {}
+        rows = [("select", selector, (subject,), value) for selector, subject, value in model.selections]
+        for operator, name, arguments, value in (*rows, *(("apply", *row) for row in model.applications)):
+            if operator == "apply":
+                takes, gives = instance.functions[name]
+            else:
+                takes = (model.cells[cast(Tree, arguments[0]).place].sort,)
+                gives = instance.datatypes[takes[0]][instance.owners[takes[0], name][0]][name]
+            if len(arguments) != len(takes) or not all(map(self._has_sort, (*arguments, value), (*takes, gives))):
+                raise WrongAnswer(f"the table of {name} has a value of another sort")
+            key = (operator, name, *map(self._own, arguments))
+            if self._tables.setdefault(key, self._own(value)) != self._own(value):
+                raise WrongAnswer(f"{name} has two values on the same arguments")
         self._bound: dict[int, Value] = {}
         self._known: dict[tuple[Any, ...], Any] = {}
         self._sampled: dict[tuple[Sort, int], tuple[list[Value], bool]] = {}
-        self._steps = STEPS
+        self._steps = STEPS if model.evidence else MAX_TERMS
+        self._ground: list[Any] = []
+        if not any(self._free):  # With no variable, one pass evaluates all.
+            for term in instance.terms:
+                self._ground.append(self._applied(term, [self._ground[operand] for operand in term.operands]))
+
+    def evaluated(self, place: int) -> Any:
+        return self._ground[place] if self._ground else unwind(self.value(place))
+
+    def exported(self, values: list[Any]) -> list[Any]:
+        """The values, with each tree as a place among the model's cells."""
+        cells, places = self._model.cells, {tree: Tree(place) for place, tree in enumerate(self._merged)}
+
+        def moved(value: Any) -> Any:
+            return frozenset(map(moved, value)) if isinstance(value, frozenset) else places.get(value, value)
+
+        for tree, cell in self._cells.items():
+            if tree not in places:
+                places[tree] = Tree(len(cells))
+                cells.append(cell._replace(fields=tuple(map(moved, cell.fields))))
+        return list(map(moved, values))
 
     def value(self, place: int) -> Recursive[Any]:
         term = self._check.terms[place]
@@ -105,9 +144,13 @@ class _World:
             case "select":
                 sort, constructor, fields = self._cells[operands[0]]
                 owner, place = self._check.owners[sort, term.name]
-                otherwise = self._selections.get((term.name, operands[0]), self._own(self._model.defaults[term.sort]))
-                return fields[place] if constructor == owner else otherwise
+                return fields[place] if constructor == owner else self._looked_up(term, operands)
+            case "apply":
+                return self._looked_up(term, operands)
         return _PLAIN[term.operator](*operands)
+
+    def _looked_up(self, term: Term, operands: list[Value]) -> Value:
+        return self._tables.get((term.operator, term.name, *operands), self._own(self._model.defaults[term.sort]))
 
     def _samples(self, sort: Sort, depth: int) -> tuple[list[Value], bool]:
         """Some values of a sort, and whether they are all."""
@@ -133,17 +176,20 @@ class _World:
         return tree
 
     def _own(self, value: Value) -> Value:
+        if isinstance(value, frozenset):
+            return frozenset(map(self._own, value))
         return self._merged[value.place] if isinstance(value, Tree) else value
 
     def _has_sort(self, value: Value, sort: Sort) -> bool:
         if isinstance(value, Tree):
             return self._model.cells[value.place].sort == sort
         if isinstance(value, frozenset):
-            members = (one for one in value if not isinstance(one, Crowd))
-            return sort.kind == "set" and all(self._has_sort(one, sort.arguments[0]) for one in members)
+            return sort.kind == "set" and all(self._has_sort(one, sort.arguments[0]) for one in value)
+        if isinstance(value, Crowd):
+            return any(one.kind in ("int", "uninterpreted") for one in self._check.closure([sort]))
         if isinstance(value, Element):
             return sort.kind == "uninterpreted" and value.number < self._model.sizes.get(sort, value.number + 1)
-        return sort == (BOOL if isinstance(value, bool) else INT) and not isinstance(value, Crowd)
+        return sort == (BOOL if isinstance(value, bool) else INT)
 
 
 def _merged(cells: Sequence[Cell]) -> list[Tree]:

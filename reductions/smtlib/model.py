@@ -1,8 +1,9 @@
 """One check of a script: sorted terms in a flat table, where a term's operands stand before it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import prod
 from typing import ClassVar, Literal, NamedTuple, TypeVar
 
 from reductions.contract import Instance, Part
@@ -30,6 +31,13 @@ Fields = Mapping[str, Sort]
 Datatypes = Mapping[Sort, Mapping[str, Fields]]
 
 
+class Function(NamedTuple):
+    """The sorts of an uninterpreted function or predicate."""
+
+    takes: tuple[Sort, ...]
+    gives: Sort
+
+
 class Term(NamedTuple):
     """An operator over the places of its operands.
 
@@ -39,6 +47,7 @@ class Term(NamedTuple):
     not, and, or, =, ite                                     an empty `and` is true
     forall, exists                                           the variables, then the body
     construct, test, select       constructor or selector
+    apply                         uninterpreted function
     +, *, <=                                                 a product's first is a numeral
     set.empty, set.singleton, set.union, set.inter, set.minus, set.member, set.subset, set.card
     """
@@ -95,17 +104,20 @@ class Table:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Check(Instance):
-    """The assertions and assumptions in force at a `check-sat`, and every constant in scope."""
+    """The assertions and assumptions in force at a `check-sat`, and every constant and function in scope."""
 
     terms: Sequence[Term]
     assertions: Sequence[int]
     sources: Sequence[Part]
     constants: Mapping[str, Sort]
     datatypes: Datatypes
+    functions: Mapping[str, Function] = field(default_factory=dict)
 
     def asserting(self, terms: Sequence[Term], assertions: Sequence[int]) -> "Check":
         """The same check with other assertions, and only the terms that they reach."""
         moved = {old: new for new, old in enumerate(reached(terms, assertions))}
+        if len(moved) == len(terms):
+            return replace(self, terms=list(terms), assertions=list(assertions))
         kept = [
             Term(operator, sort, tuple(map(moved.__getitem__, operands)), name)
             for operator, sort, operands, name in map(terms.__getitem__, moved)
@@ -131,7 +143,7 @@ class Check(Instance):
         """The sorts of a value's fields or elements."""
         if sort.kind == "set":
             return list(sort.arguments)
-        return [field for fields in self.datatypes.get(sort, {}).values() for field in fields.values()]
+        return [inner for fields in self.datatypes.get(sort, {}).values() for inner in fields.values()]
 
     def closure(self, sorts: Iterable[Sort]) -> list[Sort]:
         """These sorts, and all that their values can hold."""
@@ -139,7 +151,18 @@ class Check(Instance):
 
     @cached_property
     def sorts(self) -> list[Sort]:
-        return self.closure([BOOL, *self.constants.values(), *(term.sort for term in self.terms)])
+        declared = [sort for takes, gives in self.functions.values() for sort in (*takes, gives)]
+        return self.closure([BOOL, *self.constants.values(), *declared, *(term.sort for term in self.terms)])
+
+    @cached_property
+    def finite(self) -> dict[Sort, int]:
+        """The sorts that hold nothing recursive and nothing unbounded, with their numbers of values up to 2^62."""
+        sizes = {BOOL: 2}
+        while ready := [s for s in self.datatypes if s not in sizes and all(one in sizes for one in self.inside(s))]:
+            for sort in ready:
+                counts = (prod(sizes[one] for one in fields.values()) for fields in self.datatypes[sort].values())
+                sizes[sort] = min(sum(counts), 2**62)
+        return sizes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -10,13 +10,20 @@ MAX_INLINE = 2000
 
 
 def show(check: Check, model: Model) -> dict[str, str]:
-    """Each constant, each selection, and each `@n` that stands for a cyclic or long part."""
+    """Each constant, each selection, each row of a function, and each `@n` that stands for a cyclic or long part."""
     speller = _Speller(check, model)
     shown = {spelled(name): speller.text(value, check.constants[name]) for name, value in model.constants.items()}
     for selector, subject, value in model.selections:
         sort = model.cells[subject.place].sort
         inner = check.datatypes[sort][check.owners[sort, selector][0]][selector]
         shown.setdefault(f"({spelled(selector)} {speller.text(subject, sort)})", speller.text(value, inner))
+    rows: dict[str, dict[str, str]] = {name: {} for name in check.functions}
+    for name, arguments, value in model.applications:
+        takes, gives = check.functions[name]
+        rows[name][" ".join(map(speller.text, arguments, takes))] = speller.text(value, gives)
+    for name, (takes, gives) in check.functions.items():
+        rows[name][" ".join("_" * len(takes))] = speller.text(model.defaults[gives], gives)
+        shown |= {f"({spelled(name)} {arguments})": value for arguments, value in rows[name].items()}
     return shown | speller.named
 
 

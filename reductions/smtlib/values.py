@@ -1,12 +1,12 @@
 """Values of every sort, and the models that are made of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from reductions.contract import Task
 from reductions.errors import Refusal
-from reductions.smtlib.model import BOOL, INT, Check, Sort
+from reductions.smtlib.model import BOOL, INT, Check, Sort, Term
 from reductions.smtlib.translate.signature import Sizes, key, signature
 
 
@@ -47,10 +47,21 @@ class Model:
     cells: list[Cell] = field(default_factory=list)
     selections: list[tuple[str, Tree, Value]] = field(default_factory=list)
     """What a selector gives on a value of another constructor, wherever that matters."""
+    applications: list[tuple[str, tuple[Value, ...], Value]] = field(default_factory=list)
+    """The rows of the functions' tables. On other arguments a function gives the default of its sort."""
     sizes: Sizes = field(default_factory=dict)
     defaults: dict[Sort, Value] = field(default_factory=dict)
-    evidence: Callable[[], None] | None = None
-    """Checks the quantified formula over trees, which takes more than evaluation."""
+    evidence: Callable[[], str | None] | None = None
+    """The tree evaluator's check of the translated formula, which gives a sentence if it cannot decide."""
+
+    def record(self, check: Check, term: Term, arguments: Sequence[Value], value: Value) -> None:
+        """Note what a function or a selector gives on these arguments."""
+        if term.operator == "apply":
+            self.applications.append((term.name, tuple(arguments), value))
+        elif isinstance(subject := arguments[0], Tree):
+            sort, constructor, _ = self.cells[subject.place]
+            if constructor != check.owners[sort, term.name][0]:
+                self.selections.append((term.name, subject, value))
 
 
 def require_one_model(task: Task) -> None:
@@ -59,11 +70,11 @@ def require_one_model(task: Task) -> None:
 
 
 def completed(check: Check, model: Model) -> Model:
-    """Give each sort a default, which is the value of every constant and selection that nothing constrains."""
-    datatypes = [sort for sort in check.sorts if sort in check.datatypes]
+    """Give each sort a default: the value of every constant, selection and application that nothing constrains."""
+    datatypes = [sort for sort in check.sorts if sort in check.datatypes and sort not in model.defaults]
     for sort in check.sorts:
         plain: Value = False if sort == BOOL else 0 if sort == INT else Element(0)
-        model.defaults[sort] = frozenset() if sort.kind == "set" else plain
+        model.defaults.setdefault(sort, frozenset() if sort.kind == "set" else plain)
     model.defaults |= {sort: Tree(place) for place, sort in enumerate(datatypes, len(model.cells))}
     simplest = signature(check.sorts, check.datatypes).simplest if datatypes else {}
     for sort in datatypes:

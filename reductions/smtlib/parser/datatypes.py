@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 from reductions.errors import InputError, quoted
 from reductions.smtlib.model import BOOL, Fields, Sort
-from reductions.smtlib.parser.declarations import Declarations, Member, Template, parameter
-from reductions.smtlib.parser.sexpr import Expression
+from reductions.smtlib.parser.declarations import Declarations, Member, Namespace, Template, parameter
+from reductions.smtlib.parser.sexpr import Expression, Unsupported
 from reductions.smtlib.translate.signature import signature
 
 
@@ -19,17 +19,40 @@ class _Draft(NamedTuple):
 def declare(scope: Declarations, command: str, first: Expression, second: Expression) -> None:
     """`declare-datatype`, `declare-datatypes` and their `co` forms, also in the syntax from before version 2.6."""
     kind: Literal["datatype", "codatatype"] = "codatatype" if command.startswith("declare-co") else "datatype"
-    old = command.endswith("s") and not any(item.kind == "list" for item in first.listed("a list of sorts"))
-    drafts = list((_old if old else _mutual)(first, second)) if command.endswith("s") else [_one(first, second)]
+    drafts, old = _drafts(command, first, second), _is_old(command, first)
     sorts = [Sort(kind, draft.name.symbol(), tuple(map(parameter, draft.parameters))) for draft in drafts]
     for draft, sort in zip(drafts, sorts, strict=True):
         scope.name_sort(draft.name, Template(sort.arguments, sort))
     bare = {sort.name: sort for sort in sorts if old}
     for draft, sort in zip(drafts, sorts, strict=True):
         _define(scope, sort, draft.constructors, bare | {one.name: one for one in sort.arguments})
-    # This refuses a datatype with no value, and one that recurs through a sort of the other kind.
     instances = scope.instances(sorts)
-    signature(instances, instances)
+    try:
+        signature(instances, instances)
+    except InputError as error:  # A datatype with no value is wrong; recursion through both kinds is only our limit.
+        raise Unsupported(error.message) if len({sort.kind for sort in instances}) > 1 else error from None
+
+
+def declared_names(command: str, first: Expression, second: Expression) -> Iterator[tuple[Namespace, str]]:
+    for draft in _drafts(command, first, second):
+        yield "sort", draft.name.symbol()
+        for head, *selectors in map(_pieces, draft.constructors):
+            names = (head.text, f"is-{head.text}", *(one.items[0].text for one in selectors if one.items))
+            yield from (("symbol", name) for name in names)
+
+
+def _is_old(command: str, first: Expression) -> bool:
+    return command.endswith("s") and not any(item.kind == "list" for item in first.listed("a list of sorts"))
+
+
+def _drafts(command: str, first: Expression, second: Expression) -> list[_Draft]:
+    if not command.endswith("s"):
+        return [_one(first, second)]
+    return list((_old if _is_old(command, first) else _mutual)(first, second))
+
+
+def _pieces(constructor: Expression) -> list[Expression]:
+    return [constructor] if constructor.kind == "symbol" else constructor.listed("a constructor", 1)
 
 
 def _define(scope: Declarations, sort: Sort, constructors: list[Expression], local: dict[str, Sort]) -> None:
@@ -43,8 +66,7 @@ def _define(scope: Declarations, sort: Sort, constructors: list[Expression], loc
         taken.add(member.operator + name)
         scope.members[name] = (*scope.members.get(name, ()), member)
 
-    for constructor in constructors:
-        head, *selectors = [constructor] if constructor.kind == "symbol" else constructor.listed("a constructor", 1)
+    for head, *selectors in map(_pieces, constructors):
         name, fields = head.symbol("a constructor"), {}
         for selector, inner in (one.listed("a selector with its sort", 2, 2) for one in selectors):
             fields[selector.symbol()] = scope.sort(inner, local)

@@ -1,16 +1,22 @@
 """The sorts and symbols that a script has in scope."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from reductions.errors import InputError, quoted
-from reductions.smtlib.model import BOOL, INT, Fields, Sort
-from reductions.smtlib.parser.sexpr import Expression, outside
+from reductions.smtlib.model import BOOL, INT, Fields, Function, Sort
+from reductions.smtlib.parser.sexpr import Expression, Unsupported, outside
 
 MAX_SORT_SIZE = 60
 MAX_DATATYPES = 2000
-_FOREIGN_SORTS = ("Array", "Bag", "BitVec", "Real", "RegLan", "Relation", "RoundingMode", "Seq", "String", "Tuple")
+FOREIGN_SORTS = re.compile(
+    r"Array|Bag|BitVec|Float(16|32|64|128|ingPoint)|List|Nullable|Real|RegEx|RegLan|Relation|RoundingMode|Seq|String"
+    r"|Table|(Unit)?Tuple|Unicode"
+)
+"""What other theories predefine, in the standard, in Z3 or in cvc5."""
+Namespace = Literal["sort", "symbol"]
 
 
 class Template(NamedTuple):
@@ -49,6 +55,9 @@ class Declarations:
     members: dict[str, tuple[Member, ...]] = field(default_factory=dict)
     macros: dict[str, Macro] = field(default_factory=dict)
     constants: dict[str, Sort] = field(default_factory=dict)
+    functions: dict[str, Function] = field(default_factory=dict)
+    skipped: dict[tuple[Namespace, str], Unsupported] = field(default_factory=dict)
+    """The names of unsupported declarations, each with the error that a use of it gives."""
 
     def copy(self) -> "Declarations":
         return Declarations(**{name: dict(table) for name, table in vars(self).items()})
@@ -60,8 +69,9 @@ class Declarations:
         name = head.symbol("a sort")
         if local and name in local and not given:
             return local[name]
+        self.refuse_skipped("sort", name)
         template = self.sorts.get(name) or _BUILT_IN.get(name)
-        if template is None and name in _FOREIGN_SORTS:
+        if template is None and FOREIGN_SORTS.fullmatch(name):
             raise outside(f"the sort {name}", head.line)
         if template is None:
             raise InputError(f"the sort {quoted(name)} is not declared", head.line)
@@ -72,15 +82,26 @@ class Declarations:
         arguments = [self.sort(argument, local, depth + 1) for argument in given]
         return filled(template.sort, dict(zip(template.parameters, arguments, strict=True)))
 
+    def refuse_skipped(self, namespace: Namespace, name: str) -> None:
+        if error := self.skipped.get((namespace, name)):
+            raise Unsupported(error.message, error.line)
+
     def name_sort(self, name: Expression, template: Template) -> None:
-        if name.symbol() in self.sorts or name.text == "Bool":
+        if name.symbol() in self.sorts or name.text == "Bool" or ("sort", name.text) in self.skipped:
             raise InputError(f"the sort {quoted(name.text)} is already declared", name.line)
         self.sorts[name.text] = template
 
-    def name_macro(self, name: Expression, macro: Macro) -> None:
-        if name.symbol() in self.macros or name.text in ("true", "false"):
-            raise InputError(f"{quoted(name.text)} is already declared", name.line)
-        self.macros[name.text] = macro
+    def unused(self, name: Expression) -> str:
+        """The name for a new constant, function or definition."""
+        text = name.symbol()
+        if (
+            text in self.macros
+            or text in self.functions
+            or text in ("true", "false")
+            or ("symbol", text) in self.skipped
+        ):
+            raise InputError(f"{quoted(text)} is already declared", name.line)
+        return text
 
     def fields(self, sort: Sort) -> dict[str, Fields]:
         """The constructors of a datatype at its arguments."""
@@ -133,12 +154,9 @@ def matches(patterns: Sequence[Sort], sorts: Sequence[Sort], values: dict[Sort, 
     )
 
 
-def _too_large() -> InputError:
-    return InputError(f"a sort has more than {MAX_SORT_SIZE} names in it, or a datatype's arguments grow without end")
+def _too_large() -> Unsupported:
+    return Unsupported(f"a sort has more than {MAX_SORT_SIZE} names in it, or a datatype's arguments grow without end")
 
 
-_BUILT_IN = {
-    "Bool": Template((), BOOL),
-    "Int": Template((), INT),
-    "Set": Template((parameter("T"),), Sort("set", "Set", (parameter("T"),))),
-}
+_SET = Template((parameter("T"),), Sort("set", "Set", (parameter("T"),)))
+_BUILT_IN = {"Bool": Template((), BOOL), "Int": Template((), INT), "Set": _SET, "FiniteSet": _SET}

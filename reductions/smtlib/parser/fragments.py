@@ -3,32 +3,34 @@
 from collections.abc import Sequence
 
 from reductions.common.union_find import Partition
-from reductions.smtlib.model import BOOL, INT, QUANTIFIERS, Check, DatatypeCheck, Datatypes, SetCheck, Table, Term
+from reductions.errors import quoted
+from reductions.smtlib.model import INT, QUANTIFIERS, Check, DatatypeCheck, SetCheck, Table, Term
 from reductions.smtlib.parser.declarations import pieces
 from reductions.smtlib.parser.sexpr import outside
 
 ARITHMETIC = ("+", "*", "<=", "set.card")
 
 
-def classified(table: Table, used: Sequence[int], datatypes: Datatypes) -> type[Check]:
+def classified(table: Table, used: Sequence[int], check: Check) -> type[Check]:
+    """Only the terms in `used` and their sorts count. `check` has the declarations."""
     terms, lines = table.terms, table.lines
     sorts = {terms[place].sort: place for place in reversed(used)}
     with_sets = [place for sort, place in sorts.items() if any(piece.kind == "set" for piece in pieces(sort))]
     counting = [place for place in used if terms[place].operator in ARITHMETIC]
-    if any(inner.kind == "set" for own in datatypes.values() for fields in own.values() for inner in fields.values()):
-        raise outside("a datatype with a field of sort Set", None)
+    for sort, place in sorts.items():
+        if sort in check.datatypes and any(inner.kind == "set" for inner in check.closure([sort])):
+            raise outside(f"the datatype {sort}, which holds a Set,", lines[place])
     if not with_sets and not counting:
         return DatatypeCheck
     first = (with_sets or counting)[0]
     what = "a Set" if with_sets else f"arithmetic ({terms[first].operator})"
     for place in used:
-        if terms[place].operator in QUANTIFIERS:
-            raise outside(f"{terms[place].operator} together with {what}", lines[place])
-    for sort, place in sorts.items():
-        if datatype := next((piece for piece in pieces(sort) if piece in datatypes), None):
-            raise outside(f"{what} together with the datatype {datatype}", lines[first])
-        if sort.kind == "set" and BOOL in pieces(sort):
-            raise outside(f"the sort {sort}, whose elements are finitely many,", lines[place])
+        operator, _, _, name = terms[place]
+        if operator in (*QUANTIFIERS, "apply"):
+            raise outside(f"{f'the function {quoted(name)}' if name else operator} together with {what}", lines[place])
+    for sort in check.closure(sorts):
+        if sort in check.datatypes and check.inside(sort):
+            raise outside(f"{what} together with the datatype {sort}, which is no enumeration,", lines[first])
     numbers = counted(terms, used)
     for place in used:
         if terms[place].operator in ("set.member", "set.singleton") and terms[place].operands[0] in numbers:

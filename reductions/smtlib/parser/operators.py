@@ -10,18 +10,17 @@ from reductions.smtlib.parser.declarations import bounded
 from reductions.smtlib.parser.sexpr import MAX_DIGITS, outside
 
 MAX_DISTINCT = 1000
+MAX_RANGE = 1000
 
 
-def applied(table: Table, name: str, operands: list[int]) -> int | None:
+def applied(table: Table, name: str, operands: list[int], sorts: list[Sort]) -> int | None:
     """None if there is no such function."""
-    sorts = [table.terms[operand].sort for operand in operands]
-    for names, theory in _THEORIES:
-        if name in names:
-            place = theory(table, name, operands, sorts)
-            if place is None:
-                raise misapplied(name, sorts, table.line)
-            return place
-    return None
+    if name not in _THEORIES:
+        return None
+    place = _THEORIES[name](table, name, operands, sorts)
+    if place is None:
+        raise misapplied(name, sorts, table.line)
+    return place
 
 
 def misapplied(name: str, sorts: Sequence[Sort], line: int | None) -> InputError:
@@ -53,8 +52,11 @@ def _equality(table: Table, name: str, operands: list[int], sorts: list[Sort]) -
     if name == "ite":
         fits = len(sorts) == 3 and sorts[0] == BOOL and sorts[1] == sorts[2]
         return table.add("ite", sorts[1], operands) if fits else None
-    if len(sorts) < 2 or len(set(sorts)) > 1:
+    if len(sorts) < 2 or sorts.count(sorts[0]) < len(sorts):
         return None
+    if len(sorts) == 2:
+        same = table.add("=", BOOL, operands)
+        return same if name == "=" else table.add("not", BOOL, (same,))
     if name == "=":
         return _all(table, [table.formula("=", *pair) for pair in pairwise(operands)])
     if len(operands) > MAX_DISTINCT:
@@ -94,13 +96,30 @@ def _sets(table: Table, name: str, operands: list[int], sorts: list[Sort]) -> in
         case "set.member", 2 if elements:
             return table.formula(name, *operands)
         case "set.insert", _ if elements:
-            singletons = (table.add("set.singleton", whole, [one]) for one in operands[:-1])
-            return reduce(lambda rest, one: table.add("set.union", whole, (one, rest)), singletons, operands[-1])
+            return _inserted(table, operands[:-1], operands[-1])
         case "set.card", 1:
             return table.add(name, INT, operands)
         case "set.is_empty", 1:
             return table.formula("=", operands[0], table.add("set.empty", whole))
     return None
+
+
+def _range(table: Table, name: str, operands: list[int], sorts: list[Sort]) -> int | None:
+    if sorts != [INT, INT]:
+        return None
+    ends = [int(table.terms[one].name) for one in operands if table.terms[one].operator == "numeral"]
+    if len(ends) < 2 or ends[1] - ends[0] >= MAX_RANGE:
+        raise outside(f"{name} with an unknown end, or with more than {MAX_RANGE:,} elements,", table.line)
+    whole = Sort("set", "Set", (INT,))
+    elements = [numeral(table, number) for number in range(ends[0], ends[1] + 1)]
+    return _inserted(table, elements, table.add("set.empty", whole))
+
+
+def _inserted(table: Table, elements: list[int], rest: int) -> int:
+    whole = table.terms[rest].sort
+    for element in elements:
+        rest = table.add("set.union", whole, (table.add("set.singleton", whole, [element]), rest))
+    return rest
 
 
 def _all(table: Table, formulas: list[int]) -> int:
@@ -119,12 +138,21 @@ def _scaled(table: Table, factor: int, operand: int) -> int:
     return table.add("*", INT, (numeral(table, factor), operand))
 
 
+Z3_SET_NAMES = {
+    "set.inter": "set.intersect",
+    "set.minus": "set.difference",
+    "set.member": "set.in",
+    "set.card": "set.size",
+}
+"""Where Z3's names differ from those of cvc5, which a `Term` has."""
 _SET_NAMES = {"intersection": "set.inter", "setminus": "set.minus"}
 _SET_NAMES |= {name: f"set.{name}" for name in ("union", "subset", "member", "singleton", "insert", "card")}
 _SET_NAMES |= {name: name for name in (*_SET_NAMES.values(), "set.is_empty")}
-_THEORIES = (
-    ({"true", "false", "not", "and", "or", "=>", "xor"}, _boolean),
-    ({"=", "distinct", "ite"}, _equality),
-    ({"+", "-", "*", "<", "<=", ">", ">="}, _arithmetic),
-    (set(_SET_NAMES), _sets),
-)
+_SET_NAMES |= {theirs: name for name, theirs in Z3_SET_NAMES.items()}
+_THEORIES = {
+    **dict.fromkeys(("true", "false", "not", "and", "or", "=>", "xor"), _boolean),
+    **dict.fromkeys(("=", "distinct", "ite"), _equality),
+    **dict.fromkeys(("+", "-", "*", "<", "<=", ">", ">="), _arithmetic),
+    **dict.fromkeys(_SET_NAMES, _sets),
+    "set.range": _range,
+}

@@ -1,25 +1,30 @@
 """A script's commands, which give one instance for each check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from reductions.contract import Part, Verdict
 from reductions.errors import InputError, quoted
-from reductions.smtlib.model import BOOL, Check, Sort, Table, reached
+from reductions.smtlib.model import BOOL, Check, Function, Sort, Table, reached
 from reductions.smtlib.parser import datatypes, fragments
-from reductions.smtlib.parser.declarations import MAX_SORT_SIZE, Declarations, Macro, Template, parameter
-from reductions.smtlib.parser.sexpr import Expression, excerpt, expressions, outside, spelled
-from reductions.smtlib.parser.terms import Elaborator
+from reductions.smtlib.parser.declarations import MAX_SORT_SIZE, Declarations, Macro, Namespace, Template, parameter
+from reductions.smtlib.parser.sexpr import Expression, Unsupported, excerpt, expressions, outside, spelled
+from reductions.smtlib.parser.terms import Elaborator, given_names
 from reductions.source import Source
 
 _CHECKS = ("check-sat", "check-sat-assuming")
 _DATATYPES = ("declare-datatype", "declare-datatypes", "declare-codatatype", "declare-codatatypes")
+_SORTS = ("declare-sort", "define-sort")
+_TERMS = ("declare-const", "declare-fun", "define-const", "define-fun")
+_RECURSIVE = ("define-fun-rec", "define-funs-rec")
 
 
 def read(source: Source) -> Iterator[Check | InputError]:
     """A command that fails spoils every check until its scope is popped."""
-    text = source.text()
-    script, unreported = _Script(text), None
+    text = source.text(exact=True)
+    script, unreported = Script(), None
     for command in expressions(text):
         name = command.listed("a command", 1)[0].symbol("a command")
         if name == "exit":
@@ -27,9 +32,9 @@ def read(source: Source) -> Iterator[Check | InputError]:
         try:
             if name in _CHECKS:
                 unreported = None
-                yield script.check(command)
+                yield script.check(command, text)
             else:
-                script.run(name, command)
+                script.run(name, command, text)
         except InputError as error:
             error.line = error.line or command.line
             if name in _CHECKS:
@@ -48,48 +53,79 @@ class _Level:
     error: InputError | None = None
 
 
-class _Script:
-    def __init__(self, text: str) -> None:
-        self._text = text
+class _Assertion(NamedTuple):
+    place: int
+    source: Part
+    name: str | None
+
+
+class Script:
+    """The state that commands change. One that raises changes nothing. `text` is what a command was read from."""
+
+    def __init__(self) -> None:
         self._table = Table()
         self._status: Verdict | None = None
         self.level = _Level(Declarations())
         self._global = False
         self._outer: list[tuple[_Level, int]] = []
-        self._assertions: list[tuple[int, Part]] = []
+        self._assertions: list[_Assertion] = []
 
-    def check(self, command: Expression) -> Check:
+    @property
+    def names(self) -> list[str | None]:
+        """For each assertion in force, the name that `:named` gave it."""
+        return [one.name for one in self._assertions]
+
+    def check(self, command: Expression, text: str) -> Check:
         expected, self._status = self._status, None
         if self.level.error:
             raise InputError(self.level.error.message, self.level.error.line)
-        given, scope, terms = list(self._assertions), self.level.scope, self._table.terms
-        if command.items[0].text == "check-sat":
-            command.listed("(check-sat) alone", 1, 1)
-        else:
-            given += map(self._assertion, command.listed("one list of assumptions", 2, 2)[1].listed("assumptions"))
-        roots = [place for place, _ in given]
-        used = reached(terms, roots)
-        instances = scope.instances([*scope.constants.values(), *(terms[place].sort for place in used)])
-        kind = fragments.classified(self._table, used, instances)
-        sources = [part for _, part in given]
-        empty = kind(terms=[], assertions=[], sources=sources, constants=dict(scope.constants), datatypes=instances)
-        return replace(empty.asserting(terms, roots), expected=expected)
+        given = list(self._assertions)
+        with self._naming():
+            if command.items[0].text == "check-sat":
+                command.listed("(check-sat) alone", 1, 1)
+            else:
+                assumptions = command.listed("one list of assumptions", 2, 2)[1].listed("assumptions")
+                given += (self._assertion(one, text) for one in assumptions)
+            roots = [one.place for one in given]
+            used = reached(self._table.terms, roots)
+            declared = self._declared(used)
+            kind = fragments.classified(self._table, used, declared)
+        skipped = dict.fromkeys(self.level.scope.skipped.values())
+        return kind(
+            terms=[],
+            assertions=[],
+            sources=[one.source for one in given],
+            constants=declared.constants,
+            functions=declared.functions,
+            datatypes=declared.datatypes,
+            expected=expected,
+            warnings=tuple(f"line {one.line}: an unused declaration is left out: {one.message}" for one in skipped),
+        ).asserting(self._table.terms, roots)
 
-    def run(self, name: str, command: Expression) -> None:
-        words = [item.text for item in command.items[1:]]
+    def terms(self, listed: Sequence[Expression]) -> Check:
+        """Terms of any sorts in the place of assertions, to be evaluated in a model."""
+        with self._naming():
+            roots = [Elaborator(self._table, self.level.scope).term(one, None) for one in listed]
+            return self._declared(reached(self._table.terms, roots)).asserting(self._table.terms, roots)
+
+    def run(self, name: str, command: Expression, text: str) -> None:
         if name == "assert":
-            self._assertions.append(self._assertion(command.listed("assert with one term", 2, 2)[1]))
-        elif name in ("push", "pop"):
+            with self._naming():
+                self._assertions.append(self._assertion(command.listed("assert with one term", 2, 2)[1], text))
+        elif name in (*_TERMS, *_SORTS, *_DATATYPES, *_RECURSIVE):
+            try:
+                self._declare(name, command)
+            except Unsupported as error:
+                error.line = error.line or command.line
+                self.level.scope.skipped.update(dict.fromkeys(list(self._names_of(name, command)), error))
+        else:
+            self._control(name, command)
+
+    def _control(self, name: str, command: Expression) -> None:
+        words = [item.text for item in command.items[1:]]
+        if name in ("push", "pop"):
             count = command.listed(f"({name} N)", 1, 2)[1].number() if words else 1
             (self._push if name == "push" else self._pop)(count)
-        elif name in ("declare-sort", "define-sort"):
-            self._name_sort(name, command)
-        elif name in ("declare-const", "declare-fun", "define-const", "define-fun"):
-            self._name_term(name, command)
-        elif name in _DATATYPES:
-            scope = self.level.scope.copy()
-            datatypes.declare(scope, name, *command.listed(f"{name} with two operands", 3, 3)[1:])
-            self.level.scope = scope
         elif name in ("reset", "reset-assertions"):
             self._global &= name != "reset"
             self.level = _Level(self.level.scope if self._global else Declarations())
@@ -101,10 +137,58 @@ class _Script:
         elif name not in ("echo", "set-info", "set-logic", "set-option") and not name.startswith("get-"):
             raise outside(f"the command {quoted(name)}", command.line)
 
-    def _assertion(self, expression: Expression) -> tuple[int, Part]:
+    @contextmanager
+    def _naming(self) -> Iterator[None]:
+        """If the block fails, the names that `:named` gave in it are taken back."""
+        macros = self.level.scope.macros
+        count = len(macros)
+        try:
+            yield
+        except InputError:
+            while len(macros) > count:
+                macros.popitem()
+            raise
+
+    def _declared(self, used: Sequence[int]) -> Check:
+        """A check with no assertion, but with every datatype that these terms and the declarations need."""
+        scope, terms = self.level.scope, self._table.terms
+        sorts = [
+            *scope.constants.values(),
+            *(sort for own in scope.functions.values() for sort in (*own.takes, own.gives)),
+        ]
+        instances = scope.instances([*sorts, *(terms[place].sort for place in used)])
+        constants, functions = dict(scope.constants), dict(scope.functions)
+        return Check(terms=[], assertions=[], sources=[], constants=constants, functions=functions, datatypes=instances)
+
+    def _assertion(self, expression: Expression, text: str) -> _Assertion:
         place = Elaborator(self._table, self.level.scope).term(expression, BOOL)
-        shown = excerpt(self._text, expression) if expression.kind == "list" else spelled(expression.text)
-        return place, Part(expression.line, shown)
+        shown = excerpt(text, expression) if expression.kind == "list" else spelled(expression.text)
+        names = given_names(expression)
+        return _Assertion(place, Part(expression.line, shown), names[0].text if names else None)
+
+    def _declare(self, word: str, command: Expression) -> None:
+        if word in _RECURSIVE:
+            raise outside(f"a recursive definition ({word}), which may have no solution,", command.line)
+        if word in _DATATYPES:
+            scope = self.level.scope.copy()
+            datatypes.declare(scope, word, *command.listed(f"{word} with two operands", 3, 3)[1:])
+            self.level.scope = scope
+        elif word in _SORTS:
+            self._name_sort(word, command)
+        else:
+            with self._naming():
+                self._name_term(word, command)
+
+    def _names_of(self, word: str, command: Expression) -> Iterator[tuple[Namespace, str]]:
+        _, first, second, *_ = command.listed(f"{word} with its operands", 3)
+        if word in _DATATYPES:
+            yield from datatypes.declared_names(word, first, second)
+        elif word in _SORTS:
+            yield "sort", first.symbol()
+        else:
+            mutual = word == "define-funs-rec"
+            for name in [one.listed("a function", 3)[0] for one in first.listed("functions")] if mutual else [first]:
+                yield "symbol", self.level.scope.unused(name)
 
     def _name_sort(self, word: str, command: Expression) -> None:
         scope = self.level.scope
@@ -121,16 +205,18 @@ class _Script:
         scope, declared, function = self.level.scope, word.startswith("declare"), word.endswith("fun")
         length = 3 + function + (not declared)
         _, name, *rest = command.listed(f"{word} with {length - 1} operands", length, length)
-        if declared and function and rest[0].listed("a list of sorts"):
-            raise outside(f"the uninterpreted function {quoted(name.text)}", command.line)
+        takes = tuple(map(scope.sort, rest[0].listed("a list of sorts"))) if declared and function else ()
         sort = scope.sort(rest[function])
-        if declared:
-            scope.name_macro(name, Macro((), self._table.add("constant", sort, name=name.symbol())))
+        if takes:
+            scope.functions[scope.unused(name)] = Function(takes, sort)
+        elif declared:
+            scope.macros[scope.unused(name)] = Macro((), self._table.add("constant", sort, name=name.symbol()))
             scope.constants[name.text] = sort
         else:
             elaborator = Elaborator(self._table, scope)
             parameters = elaborator.variables(rest[0]) if function else {}
-            scope.name_macro(name, Macro(tuple(parameters.values()), elaborator.term(rest[-1], sort, parameters)))
+            body = elaborator.term(rest[-1], sort, parameters)
+            scope.macros[scope.unused(name)] = Macro(tuple(parameters.values()), body)
 
     def _push(self, count: int) -> None:
         if count:

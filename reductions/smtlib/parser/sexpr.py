@@ -11,11 +11,13 @@ MAX_DEPTH = 1_000_000
 MAX_DIGITS = 100
 
 # A token takes the blanks before it, which halves the number of matches. No group matches a line break or a comment.
+# Byte-order marks and zero-width spaces are dropped, except between bars.
 _TOKEN = re.compile(
-    r'[^\S\n]*+(?:(?P<open>\()|(?P<close>\))|(?P<word>[^\s()|";]+)|\n\s*|;.*|\Z'
+    r'[^\S\n]*+(?:(?P<open>\()|(?P<close>\))|[\ufeff\u200b]+|(?P<word>[^\s()|";]+)|\n\s*|;.*|\Z'
     r'|\|(?P<quoted>[^|]*)\||(?P<literal>"[^"]*(?:""[^"]*)*")|(?P<stray>.))'
 )
-_COMMENT_OR_QUOTATION = re.compile(r';.*|(\|[^|]*\||"[^"]*")')
+_GAP_OR_QUOTATION = re.compile(r'(?:;.*|\s)+|(\|[^|]*\||"[^"]*")')
+_UNSEEN = str.maketrans("", "", "\ufeff\u200b")
 _SIMPLE = re.compile(r"[A-Za-z~!@$%^&*_+=<>.?/-][\w~!@$%^&*+=<>.?/-]*", re.ASCII)
 _RESERVED = frozenset(("!", "_", "as", "exists", "forall", "let", "match", "par"))
 
@@ -56,8 +58,12 @@ class Expression:
         return InputError(f"expected {what}, found {found}", self.line)
 
 
-def outside(what: str, line: int | None) -> InputError:
-    return InputError(f"{what} is outside the supported fragments of SMT-LIB", line)
+class Unsupported(InputError):
+    """The script may well be right, but it asks for more than tamis has."""
+
+
+def outside(what: str, line: int | None) -> Unsupported:
+    return Unsupported(f"{what} is outside the supported fragments of SMT-LIB", line)
 
 
 def expressions(text: str) -> Iterator[Expression]:
@@ -98,11 +104,15 @@ def spelled(name: str) -> str:
 
 def excerpt(text: str, expression: Expression) -> str:
     """An expression on one line, without its comments."""
-    bare = _COMMENT_OR_QUOTATION.sub(lambda found: found[1] or " ", text[expression.start : expression.end])
-    return " ".join(bare.split())
+    own = text[expression.start : expression.end]
+    if ";" in own or "|" in own or '"' in own:
+        return _GAP_OR_QUOTATION.sub(lambda found: found[1] or " ", own)
+    return " ".join(own.split())
 
 
 def _word(word: str, line: int) -> Expression:
+    if not word.isascii():
+        word = word.translate(_UNSEEN)
     if word[0] in "0123456789#":
         return Expression("numeral" if word.isascii() and word.isdigit() else "literal", word, [], line)
     return Expression("keyword" if word[0] == ":" else "reserved" if word in _RESERVED else "symbol", word, [], line)

@@ -2,13 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import pairwise
 
 from reductions.errors import InputError, quoted
 from reductions.recursion import Recursive, unwind
 from reductions.smtlib.model import BOOL, QUANTIFIERS, Sort, Table
 from reductions.smtlib.parser import operators
 from reductions.smtlib.parser.declarations import Declarations, Macro, Member, filled, matches, pieces
-from reductions.smtlib.parser.sexpr import Expression, outside
+from reductions.smtlib.parser.sexpr import Expression, Unsupported, outside
+
+
+def given_names(expression: Expression) -> list[Expression]:
+    """The names in `(! TERM :named NAME)`."""
+    if not expression.starts_with("!"):
+        return []
+    return [name for key, name in pairwise(expression.items[2:]) if key.kind == "keyword" and key.text == ":named"]
 
 
 class Elaborator:
@@ -18,8 +26,9 @@ class Elaborator:
         self._table, self._scope = table, scope
         self._local: dict[str, list[int]] = defaultdict(list)
 
-    def term(self, expression: Expression, sort: Sort, local: Mapping[str, int] | None = None) -> int:
-        return self._expect(unwind(self._within(local or {}, expression)), sort, expression)
+    def term(self, expression: Expression, sort: Sort | None, local: Mapping[str, int] | None = None) -> int:
+        place = unwind(self._within(local, expression) if local else self._term(expression))
+        return self._expect(place, sort, expression) if sort else place
 
     def variables(self, expression: Expression, least: int = 0) -> dict[str, int]:
         """New variables for a list such as `((x Nat) (y Nat))`."""
@@ -54,9 +63,9 @@ class Elaborator:
         word, table = expression.items[0].text, self._table
         if word == "!":
             place: int = yield self._term(expression.items[1])
-            for keyword, name in zip(expression.items[2:], expression.items[3:], strict=False):
-                if keyword.kind == "keyword" and keyword.text == ":named" and not self._under_binder():
-                    self._scope.name_macro(name, Macro((), place))
+            for name in given_names(expression):
+                if not self._under_binder():
+                    self._scope.macros[self._scope.unused(name)] = Macro((), place)
             return place
         if word not in ("let", "match", *QUANTIFIERS):
             raise outside(quoted(expression.items[1].text if word == "_" else word), expression.line)
@@ -125,29 +134,47 @@ class Elaborator:
         else:
             name = head.symbol("a term")
             place = self._named(name, operands, wanted)
-        if place is None and (name in self._scope.macros or name in self._scope.members):
-            raise operators.misapplied(name, [table.terms[one].sort for one in operands], head.line)
         if place is None:
-            raise InputError(f"{quoted(name)} is not declared, or is outside the supported fragments", head.line)
+            raise self._unknown(name, operands)
         return place if wanted is None else self._expect(place, wanted, head)
+
+    def _unknown(self, name: str, operands: list[int]) -> InputError:
+        scope, table = self._scope, self._table
+        scope.refuse_skipped("symbol", name)
+        if name in scope.macros or name in scope.members or name in scope.functions:
+            return operators.misapplied(name, [table.terms[one].sort for one in operands], table.line)
+        return Unsupported(f"{quoted(name)} is not declared, or is outside the supported fragments", table.line)
 
     def _named(self, name: str, operands: list[int], wanted: Sort | None) -> int | None:
         table = self._table
         if not operands and self._local.get(name):
             return self._local[name][-1]
-        macro = self._scope.macros.get(name)
-        if macro and [table.terms[one].sort for one in macro.parameters] == [table.terms[one].sort for one in operands]:
-            place = table.substituted(macro.body, dict(zip(macro.parameters, operands, strict=True)))
-            if wanted in (None, table.terms[place].sort):
-                table.lines[place] = table.line
-                return place
-        if name in self._scope.members:
+        scope, terms = self._scope, table.terms
+        sorts = [terms[one].sort for one in operands]
+        macro, function = scope.macros.get(name), scope.functions.get(name)
+        if (
+            macro
+            and [terms[one].sort for one in macro.parameters] == sorts
+            and wanted in (None, terms[macro.body].sort)
+        ):
+            place = (
+                table.substituted(macro.body, dict(zip(macro.parameters, operands, strict=True)))
+                if sorts
+                else macro.body
+            )
+            table.lines[place] = table.line
+            return place
+        if function and list(function.takes) == sorts and wanted in (None, function.gives):
+            return table.add("apply", function.gives, operands, name)
+        if name in scope.members:
             return self._member(name, operands, wanted)
+        if macro or function or ("symbol", name) in scope.skipped:
+            return None
         if name in ("set.empty", "emptyset") and not operands:
             if wanted is None or wanted.kind != "set":
                 raise InputError(f"write the empty set with its sort, as (as {name} (Set ...))", table.line)
             return table.add("set.empty", wanted)
-        return None if macro else operators.applied(table, name, operands)
+        return operators.applied(table, name, operands, sorts)
 
     def _member(self, name: str, operands: list[int], wanted: Sort | None, only: str | None = None) -> int | None:
         sorts = [self._table.terms[operand].sort for operand in operands]
@@ -159,6 +186,8 @@ class Elaborator:
                 fitting.append((member, filled(member.gives, values)))
         if not fitting:
             return None
+        # `is-C` is only a customary spelling of a tester, so a name that the script declares goes first.
+        fitting = [one for one in fitting if one[0].operator != "test"] or fitting
         member, sort = fitting[0]
         if len(fitting) > 1 or any(piece.kind == "parameter" for piece in pieces(sort)):
             raise InputError(f"the sort of {quoted(name)} is not clear here; write (as {name} SORT)", self._table.line)

@@ -6,6 +6,7 @@ from functools import partial
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal, Undecided
 from reductions.smtlib.model import BOOL, INT, Check
+from reductions.smtlib.translate.instantiation import with_instances
 from reductions.smtlib.translate.signature import Sizes, key, signature
 from reductions.smtlib.translate.skolem import skolemised
 from reductions.smtlib.translate.to_trees import Translation
@@ -17,9 +18,11 @@ from reductions.trees.language.formulas import subterms
 from reductions.trees.language.query import Query, Witness
 from reductions.trees.rewrite import find_witness
 
+Solve = Callable[[Query], Witness | None]
+
 
 def rewrite(check: Check, task: Task) -> Answer[Model]:
-    return _Procedure(check).decide(task, find_witness)
+    return _decided(check, task, find_witness)
 
 
 def equalities(check: Check, task: Task) -> Answer[Model]:
@@ -28,11 +31,13 @@ def equalities(check: Check, task: Task) -> Answer[Model]:
             encoded = _encoded(query)
         return next(iter(task.run(encoded).models), None)
 
-    return _Procedure(check).decide(task, solve)
+    return _decided(check, task, solve)
 
 
 def encode(check: Check) -> Encoded[Model]:
-    procedure = _Procedure(check)
+    procedure = _Procedure(check, skolemised(check))
+    if procedure.loose:
+        procedure = procedure.instantiated()
     if procedure.doubt() or procedure.universes.sorts:
         raise Refusal(f"no single IR decides this: {procedure.doubt() or 'several sizes of a sort have to be tried'}")
     query = procedure.query({})
@@ -46,27 +51,48 @@ def _encoded(query: Query) -> Encoded[Witness]:
     return encode(query)
 
 
-class _Procedure:
-    def __init__(self, original: Check) -> None:
-        self._original = original
-        self._check = skolemised(original)
-        self._translation = Translation(self._check)
-        self.universes = Universes(self._check)
+def _decided(check: Check, task: Task, solve: Solve) -> Answer[Model]:
+    require_one_model(task)
+    procedure = _Procedure(check, skolemised(check))
+    answer = procedure.decide(solve)
+    if answer is None:
+        procedure = procedure.instantiated()
+        answer = procedure.decide(solve)
+    if answer is None:
+        raise Undecided(procedure.doubt())
+    return answer
 
-    def decide(self, task: Task, solve: Callable[[Query], Witness | None]) -> Answer[Model]:
-        require_one_model(task)
+
+class _Procedure:
+    """`check` is skolemised, and has a model exactly when the original has."""
+
+    def __init__(self, original: Check, check: Check) -> None:
+        self._original, self._check = original, check
+        self._translation = Translation(check)
+        self.loose = self._translation.loose
+        self.universes = Universes(check)
+
+    def instantiated(self) -> "_Procedure":
+        return _Procedure(self._original, with_instances(self._check, self.loose))
+
+    def decide(self, solve: Solve) -> Answer[Model] | None:
+        """None if the answer depends on a loose application."""
         for sizes in self.universes:
             query = self.query(sizes)
             if (witness := solve(query)) is not None:
                 return Answer("sat", [self.model(query, witness, sizes)])
-        loose = self._translation.loose and any(solve(self.query(sizes, generous=True)) for sizes in self.universes)
-        if loose or not self.universes.complete:
-            raise Undecided(self.doubt(loose=bool(loose)))
+        if self.loose and any(solve(self.query(sizes, generous=True)) for sizes in self.universes):
+            return None
+        if not self.universes.complete:
+            raise Undecided(self.doubt(loose=False))
         return Answer("unsat")
 
     def doubt(self, *, loose: bool = True) -> str | None:
-        if loose and self._translation.loose:
-            return f"the selector {self._translation.loose[0]} stands under a quantifier with no tester to guard it"
+        if loose and self.loose:
+            operator, _, _, name = self._check.terms[self.loose[0]]
+            if operator == "apply":
+                return f"the function {name} stands under a quantifier, on an argument that no equation fixes"
+            return f"the selector {name} stands under a quantifier with no tester to guard it"
         if not self.universes.complete:
             return f"no model has the sort {self.universes.sorts[0]} small or infinite, but one may have another size"
         return None
@@ -81,19 +107,17 @@ class _Procedure:
         model = Model(sizes=sizes, evidence=partial(check_trees, query, witness) if quantified else None)
         scope = graphs.graph(witness.values)
         constants = {term.name: place for place, term in enumerate(check.terms) if term.operator == "constant"}
-        selections = self._translation.selections
-        wanted = [*constants.values(), *selections, *(check.terms[place].operands[0] for place in selections)]
+        applications = [(*check.terms[place].operands, place) for place in self._translation.uninterpreted]
+        wanted = [*constants.values(), *(place for row in applications for place in row)]
         # A variable that no formula mentions has no value in the witness, and needs none.
         known = [one for one in wanted if all(t.name in scope for t in subterms(translated[one]) if t.is_variable)]
         roots = {place: graphs.actual(graphs.planted(translated[place], scope)) for place in known}
         values = self._values(model, graphs.reachable(roots.values()))
         model.constants = {name: values[roots[place]] for name, place in constants.items() if place in roots}
-        for place in selections:
-            (subject,), selector = check.terms[place].operands, check.terms[place].name
-            if place in roots and subject in roots and isinstance(tree := values[roots[subject]], Tree):
-                sort, constructor, _ = model.cells[tree.place]
-                if constructor != check.owners[sort, selector][0]:
-                    model.selections.append((selector, tree, values[roots[place]]))
+        for row in applications:
+            if all(place in roots for place in row):
+                *arguments, value = (values[roots[place]] for place in row)
+                model.record(check, check.terms[row[-1]], arguments, value)
         return completed(self._original, model)
 
     def _values(self, model: Model, nodes: list[graphs.Tree]) -> dict[graphs.Tree, Value]:

@@ -13,6 +13,8 @@ Open = dict[int, frozenset[str]]
 
 def unguarded(check: Check) -> set[int]:
     """The places of those applications. Testers and equations guard, through `and`, `or`, `not` and `ite`."""
+    if not any(term.operator == "select" for term in check.terms):
+        return set()
     terms, free = check.terms, free_variables(check.terms)
     found: set[int] = set()
     opens: list[Open] = []
@@ -39,6 +41,8 @@ def unguarded(check: Check) -> set[int]:
             for subject, other in (operands, operands[::-1]):
                 if terms[other].operator == "construct" and not opens[other]:
                     true[subject] = others(subject, terms[other].name)
+                    if not terms[other].operands:
+                        false[subject] = frozenset([terms[other].name])
         elif operator == "not":
             true, false = if_false[operands[0]], if_true[operands[0]]
         elif operator == "and":

@@ -1,6 +1,7 @@
 """A check over finite sets as a formula of `reductions.sets`, and its solution as a model."""
 
 from collections import Counter
+from itertools import combinations
 from typing import cast
 
 from reductions.contract import Answer, Encoded, Task
@@ -11,8 +12,9 @@ from reductions.sets.venn import encoding as venn
 from reductions.smtlib.model import BOOL, INT, Check, Sort, Term
 from reductions.smtlib.parser.fragments import counted
 from reductions.smtlib.translate.signature import key
-from reductions.smtlib.values import Crowd, Element, Model, Value, completed, require_one_model
+from reductions.smtlib.values import Cell, Crowd, Element, Model, Tree, Value, completed, require_one_model
 
+MAX_POWER = 8
 Sum = Counter[int | None]
 """Weights by place in the table of sets; None has the constant."""
 
@@ -39,12 +41,13 @@ class _Translation:
     """An unknown is named after its term's place. An `ite` is an unknown too, with a conjunct that defines it."""
 
     def __init__(self, check: Check) -> None:
-        self._terms = check.terms
+        self._check, self._terms = check, check.terms
         self._table = sets.Table()
         self._numbers = counted(check.terms, range(len(check.terms)))
         self._places: dict[int, int] = {}
         self._sums: dict[int, Sum] = {}
         self._definitions: list[int] = []
+        self._values: dict[Sort, list[int]] = {}
         for place, term in enumerate(check.terms):
             if place in self._numbers or term.operator == "numeral":
                 self._sums[place] = self._sum(place, term)
@@ -62,6 +65,8 @@ class _Translation:
         if operator == "<=":
             return self._compared(term.operands[0], "<=", term.operands[1])
         operands = [self._places[operand] for operand in term.operands if operand not in self._numbers]
+        if operator in ("set.singleton", "set.member") and self._terms[term.operands[0]].sort == BOOL:
+            operands[0] = self._truth_value(term.operands[0])
         match operator:
             case "not" | "and" | "or":
                 return table.connective(operator, operands)
@@ -69,10 +74,16 @@ class _Translation:
                 return self._choice(term.operands[0], *operands[1:])
             case "constant" if term.sort == BOOL:
                 return table.boolean(str(place))
-            case "constant" | "ite":
+            case "constant":
+                return self._within_sort(table.variable(str(place), _sort(term.sort)), term.sort)
+            case "ite":
                 return table.variable(str(place), _sort(term.sort))
+            case "construct":
+                return self._atom(term.name, term.sort)
+            case "test":
+                return table.relation("=", operands[0], self._atom(term.name, self._terms[term.operands[0]].sort))
             case "numeral":
-                return table.atom(f"={term.name}", _sort(INT))
+                return self._atom(term.name, INT)
             case "set.empty":
                 return table.empty(_sort(term.sort))
             case "set.singleton":
@@ -80,6 +91,36 @@ class _Translation:
             case "set.member" | "set.subset":
                 return table.relation("in" if operator == "set.member" else "subset", *operands)
         return table.operation(cast(sets.Operation, operator.removeprefix("set.")), *operands)
+
+    def _atom(self, name: str, sort: Sort) -> int:
+        return self._table.atom(f"{key(sort)}|{name}", _sort(sort))
+
+    def _truth_value(self, formula: int) -> int:
+        """A formula as an element."""
+        own = self._table.variable(f"truth of {formula}", _sort(BOOL))
+        cases = (self._table.relation("=", own, self._atom(name, BOOL)) for name in ("true", "false"))
+        self._definitions.append(self._choice(formula, *cases))
+        return own
+
+    def _within_sort(self, unknown: int, sort: Sort) -> int:
+        """The set solver has infinitely many atoms of every sort, so a finite sort's unknowns are kept to its own."""
+        if self._check.closure([sort])[-1] in self._check.finite:
+            relation: sets.Relation = "subset" if sort.kind == "set" else "in"
+            whole = self._table.braces(self._all(sort.arguments[0] if sort.kind == "set" else sort))
+            self._definitions.append(self._table.relation(relation, unknown, whole))
+        return unknown
+
+    def _all(self, sort: Sort) -> list[int]:
+        """Every value of a finite sort."""
+        if sort not in self._values and sort.kind != "set":
+            self._values[sort] = [self._atom(name, sort) for name in self._check.datatypes.get(sort, ("false", "true"))]
+        elif sort not in self._values:
+            elements = self._all(sort.arguments[0])
+            if len(elements) > MAX_POWER:
+                raise Refusal(f"the elements of a set have the sort {sort}, with more than 2^{MAX_POWER} values")
+            subsets = (one for size in range(1, len(elements) + 1) for one in combinations(elements, size))
+            self._values[sort] = [self._table.empty(_sort(sort)), *map(self._table.braces, subsets)]
+        return self._values[sort]
 
     def _sum(self, place: int, term: Term) -> Sum:
         total: Sum = Counter()
@@ -127,12 +168,17 @@ def _model(check: Check, solution: Solution) -> Model:
         if isinstance(item, Unnamed):
             firsts[place], unused = unused, unused + item.number
 
+    trees: dict[Cell, Tree] = {}
+
     def value(place: int, sort: Sort) -> Value:
         item = solution.objects[place]
         if isinstance(item, frozenset):
             return frozenset(value(member, sort.arguments[0]) for member in item)
         if isinstance(item, str):
-            return int(item[1:])
+            name = item.rpartition("|")[2]
+            if sort not in check.datatypes:
+                return int(name) if sort == INT else name == "true"
+            return trees.setdefault(Cell(sort, name, ()), Tree(len(trees)))
         if item != Unnamed():
             return Crowd(firsts[place], item.number)
         return firsts[place] if sort == INT else Element(firsts[place])
@@ -143,4 +189,5 @@ def _model(check: Check, solution: Solution) -> Model:
             model.constants[term.name] = plain[str(place)]
         elif term.operator == "constant" and str(place) in solution.values:
             model.constants[term.name] = value(solution.values[str(place)], term.sort)
+    model.cells += trees
     return completed(check, model)

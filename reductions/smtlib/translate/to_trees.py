@@ -1,9 +1,9 @@
 """A check over datatypes as a formula over trees.
 
-A ground selector or `ite` becomes a free variable with a definition. Under a quantifier, the definition goes into the
-atom that uses it, and a selector on the wrong constructor makes the atom neither true nor false. So each formula has
-two translations (a dual-rail encoding of Kleene's logic): that it is surely true, and that it is surely false. If
-testers guard every selector, one of the two always holds.
+A ground selector, application or `ite` becomes a free variable with a definition. Under a quantifier, the definition
+goes into the atom that uses it, and a function, or a selector on the wrong constructor, makes the atom neither true nor
+false. So each formula has two translations (a dual-rail encoding of Kleene's logic): that it is surely true, and that
+it is surely false. If there is no function and testers guard every selector, one of the two always holds.
 """
 
 from collections import defaultdict
@@ -28,26 +28,26 @@ class Translation:
         self._check, self._terms = check, check.terms
         self._free = free_variables(check.terms)
         self._partial: list[bool] = []
-        """For each term, whether it holds a selector on a quantified variable, and so may have no value."""
+        """For each term, whether it holds a selector or function on a quantified variable, and so may have no value."""
         self._sure: dict[tuple[int, bool], Formula] = {}
         self._local: dict[int, Definition] = {}
         self._global: list[Formula] = []
         self._fields: dict[tuple[int, str], tuple[trees.Term, ...]] = {}
         self.trees: dict[int, trees.Term] = {}
         for place, term in enumerate(check.terms):
-            quantified = term.operator == "select" and bool(self._free[place])
+            quantified = term.operator in ("select", "apply") and bool(self._free[place])
             self._partial.append(quantified or any(self._partial[operand] for operand in term.operands))
-            if term.sort == BOOL and term.operator not in ("constant", "variable", "select"):
+            if term.sort == BOOL and term.operator not in ("constant", "variable", "select", "apply"):
                 self._formula(place, term)
             else:
                 self.trees[place] = self._tree(place, term)
                 if term.sort == BOOL:
                     self._atom(place, equal(self.trees[place], _TRUE), [place])
-        risky = sorted(unguarded(check))
-        self.selections = [place for place in risky if not self._is_local(place)]
-        """The ground applications whose value on a wrong constructor matters."""
-        self.loose = [check.terms[place].name for place in risky if self._is_local(place)]
-        """The unguarded selectors under quantifiers."""
+        risky = sorted(unguarded(check) | {place for place, term in enumerate(check.terms) if term.operator == "apply"})
+        self.uninterpreted = [place for place in risky if not self._is_local(place)]
+        """The ground applications of functions, and of selectors whose value on a wrong constructor matters."""
+        self.loose = [place for place in risky if self._is_local(place)]
+        """Such applications under quantifiers."""
         self._congruences()
 
     def formula(self, *, generous: bool = False) -> Formula:
@@ -117,7 +117,12 @@ class Translation:
         if operator == "select":
             return self._selected(place, operands[0], name)
         own = variable(f"v{place}", key(sort))
-        if operator == "ite":
+        if operator == "apply" and self._is_local(place):
+            self._local[place] = (own,), trees.FALSE
+        elif operator == "apply":
+            for operand in operands:
+                self._field(operand)
+        elif operator == "ite":
             then, otherwise = (self._defined([one], equal(own, self.trees[one])) for one in operands[1:])
             self._define(place, own, self._branch(operands[0], then, otherwise))
         return own
@@ -166,16 +171,19 @@ class Translation:
         return tuple(variable(f"{prefix}_{index}", key(sort)) for index, sort in enumerate(sorts))
 
     def _congruences(self) -> None:
-        """A selector gives equal values on equal arguments, whatever their constructor (Ackermann's reduction)."""
-        alike: dict[tuple[Sort, str], list[tuple[trees.Term, trees.Term]]] = defaultdict(list)
-        for place in self.selections:
-            (subject,), selector = self._terms[place].operands, self._terms[place].name
-            sort, tree = self._terms[subject].sort, self.trees[subject]
-            if tree.is_variable or tree.name != self._check.owners[sort, selector][0]:
-                alike[sort, selector].append((tree, self.trees[place]))
+        """Ackermann's reduction: a function gives equal values on equal arguments, and so does a selector."""
+        alike: dict[tuple[str, str, Sort], list[int]] = defaultdict(list)
+        for place in self.uninterpreted:
+            operator, _, operands, name = self._terms[place]
+            sort, tree = self._terms[operands[0]].sort, self.trees[operands[0]]
+            if operator == "apply" or tree.is_variable or tree.name != self._check.owners[sort, name][0]:
+                alike[operator, name, sort].append(place)
         if sum(len(own) ** 2 // 2 for own in alike.values()) > MAX_CONGRUENCES:
-            raise Refusal(f"more than {MAX_CONGRUENCES:,} pairs of unguarded applications of one selector")
+            raise Refusal(f"more than {MAX_CONGRUENCES:,} pairs of applications of one function or unguarded selector")
         for own in alike.values():
-            for (one, value), (other, other_value) in combinations(own, 2):
-                if one.is_variable or other.is_variable or one.name == other.name:
-                    self._global.append(~equal(one, other) | equal(value, other_value))
+            for one, other in combinations(own, 2):
+                lefts, rights = (map(self.trees.__getitem__, self._terms[place].operands) for place in (one, other))
+                pairs = list(zip(lefts, rights, strict=True))
+                if all(left.is_variable or right.is_variable or left.name == right.name for left, right in pairs):
+                    differ = [~equal(*pair) for pair in pairs]
+                    self._global.append(any_of([*differ, equal(self.trees[one], self.trees[other])]))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice, product
 
-from reductions.smtlib.model import QUANTIFIERS, Check, Sort, reached
+from reductions.smtlib.model import INT, QUANTIFIERS, Check, Sort, reachable, reached
 from reductions.smtlib.translate.signature import Sizes
 
 MAX_TRIED = 100
@@ -20,8 +20,7 @@ class Universes:
     """For a skolemised check. If `complete`, it has a model exactly when it has one at some of the sizes."""
 
     def __init__(self, check: Check) -> None:
-        held = check.closure(term.sort for term in check.terms if term.operator == "variable")
-        self.sorts = [sort for sort in held if sort.kind == "uninterpreted"]
+        self.sorts = [sort for sort in _observed(check) if sort.kind == "uninterpreted"]
         bounds = {_by_equations(check), _by_places(check)} if self.sorts else {0}
         self._largest = min((bound for bound in bounds if bound is not None), default=GUESSED_SIZE)
         self.complete = bounds != {None} and (self._largest + 1) ** len(self.sorts) <= MAX_TRIED
@@ -36,6 +35,30 @@ class Universes:
         )
         for sizes in islice(choices, MAX_TRIED):
             yield {sort: size for sort, size in zip(self.sorts, sizes, strict=True) if size}
+
+
+def _observed(check: Check) -> list[Sort]:
+    """The sorts whose sizes a quantifier could tell.
+
+    The fields of a constructor are hidden if no term builds it or selects from it, and it has infinitely many values
+    whatever the sizes are.
+    """
+    quantified = [term.sort for term in check.terms if term.operator == "variable"]
+    opened = {(term.sort, term.name) for term in check.terms if term.operator == "construct"}
+    for subject, selector in ((check.terms[t.operands[0]].sort, t.name) for t in check.terms if t.operator == "select"):
+        opened.add((subject, check.owners[subject, selector][0]))
+
+    @cache
+    def endless(sort: Sort) -> bool:
+        held = check.closure([sort])
+        return INT in held or any(one.kind == "datatype" and one in check.closure(check.inside(one)) for one in held)
+
+    def visible(sort: Sort) -> Iterator[Sort]:
+        for constructor, fields in check.datatypes.get(sort, {}).items():
+            if (sort, constructor) in opened or not any(map(endless, fields.values())):
+                yield from fields.values()
+
+    return reachable(quantified, visible)
 
 
 def _by_equations(check: Check) -> int | None:
@@ -64,7 +87,7 @@ def _by_places(check: Check) -> int | None:
         )
 
     holding = {sort for sort in check.sorts if any(one.kind == "uninterpreted" for one in check.closure([sort]))}
-    unknowns = [term.sort for term in check.terms if term.operator in ("constant", "variable", "select")]
+    unknowns = [term.sort for term in check.terms if term.operator in ("constant", "variable", "select", "apply")]
     used = holding.intersection(check.closure(unknowns))
     if len(used) > MAX_TRIED or any(sort in check.closure(check.inside(sort)) for sort in used):
         return None

@@ -3,6 +3,8 @@ import pytest
 import tamis
 from reductions import registry
 from reductions.errors import InputError
+from reductions.smtlib.parser.script import Script
+from reductions.smtlib.parser.sexpr import expressions
 from reductions.smtlib.writer import write
 from reductions.source import Source
 from tests.support import BACKENDS, public, solved
@@ -12,6 +14,10 @@ LIST = "(declare-datatypes ((L 1)) ((par (T) ((nil) (cons (hd T) (tl (L T)))))))
 STREAM = "(declare-codatatypes ((St 0)) (((sc (sh Bool) (st St)))))(declare-const u St)(declare-const v St)"
 U = "(declare-sort U 0)(declare-const e U)(declare-const f U)"
 SETS = "(declare-const A (Set Int))(declare-const B (Set Int))(declare-const x Int)(declare-const n Int)"
+INTS = "(declare-const l (L Int))"
+WRAP = NAT + "(declare-datatype W ((wrap (un N)) (other (to N))))"
+FUN = NAT + "(declare-fun g (N Bool) N)(declare-fun q (N) Bool)"
+COLOURS = "(declare-datatype Colour ((r) (g)))(declare-const C (Set Colour))(declare-const c Colour)"
 SOME = "(define-fun after ((k N) (q Bool)) Bool (exists ((m N)) (and (= m (s k)) q)))"
 
 # The declarations, one assertion, and the answer, worked out from the meaning of the formula.
@@ -28,7 +34,22 @@ TABLE = [
     (NAT, "(forall ((x N)) (=> (is-s x) (= (p x) a)))", "unsat"),
     (NAT, "(forall ((x N)) (distinct x (match x ((z (s z)) ((s k) k)))))", "sat"),
     (NAT, "(not (forall ((x N)) (distinct (p x) x)))", "sat"),
-    (NAT, "(forall ((x N)) (distinct (p x) x))", "unknown"),
+    (NAT, "(forall ((x N)) (distinct (p x) x))", "sat"),
+    (NAT, "(and (forall ((x N)) (=> (= x z) (= (p x) z))) (distinct (p z) z))", "unsat"),
+    (LIST + INTS, "(forall ((x (L Int))) (=> (= x l) (= (hd x) 3)))", "sat"),
+    (WRAP, "(forall ((x W)) (= (un x) z))", "unsat"),
+    (WRAP, "(forall ((x W)) (=> (is-other x) (= (un x) z)))", "unknown"),
+    (WRAP, "(forall ((x W) (y N)) (=> (and (= x (other y)) (= (s y) (s (s z)))) (= (un x) y)))", "sat"),
+    (WRAP, "(forall ((x W)) (=> (or (= x (other a)) (= x (other b))) (distinct (un x) (un (other b)))))", "unsat"),
+    (FUN, "(and (= a b) (distinct (g a true) (g b (= a a))))", "unsat"),
+    (FUN, "(and (q a) (not (q (g a false))) (q (g (g a false) (q b))))", "sat"),
+    (FUN, "(and (= (g a true) (s a)) (= a (s (g b true))) (= a b))", "unsat"),
+    (FUN, "(and (forall ((x N)) (q (s x))) (not (q (s a))))", "unsat"),
+    (FUN, "(forall ((t Bool)) (distinct (g a t) (g a (not t))))", "sat"),
+    (FUN, "(forall ((x N)) (q x))", "unknown"),
+    ("(declare-datatype R ((red) (mk (is-red Bool))))(declare-const r R)", "(and (is-red r) (is-mk r))", "sat"),
+    ("(declare-const |a\xa0b| Bool)(declare-const |a b| Bool)", "(distinct |a\xa0b| |a b|)", "sat"),
+    ("(declare-const |\xe9| Bool)(declare-const |e\u0301| Bool)", "(xor\xa0|\xe9| \ufeff|e\u0301|)", "sat"),
     (NAT, "(forall ((x N)) (= (p x) x))", "unsat"),
     (NAT, "(= a (ite (forall ((x N)) (= x b)) z (s a)))", "unsat"),
     (NAT + SOME, "(exists ((k N)) (after k (after k (= k (s z)))))", "sat"),
@@ -54,6 +75,20 @@ TABLE = [
     (U, "(forall ((x U)) (exists ((y U)) (and (= x y) (distinct y e))))", "unsat"),
     (U + LIST, "(forall ((l (L U))) (distinct l (cons e (as nil (L U)))))", "unsat"),
     (U + LIST, "(forall ((l (L U))) (=> (is-cons l) (= (hd l) e)))", "sat"),
+    (U + LIST, "(forall ((x (L U))) (exists ((y (L U))) (and (= x y) (is-nil y))))", "unsat"),
+    (COLOURS, "(> (set.card C) 2)", "unsat"),
+    (COLOURS, "(and (= (set.card C) 1) (not (set.member c C)) (is-r c))", "sat"),
+    (COLOURS, "(and (set.member r C) (set.member g C) (not (set.member c C)))", "unsat"),
+    (COLOURS + "(declare-const P (Set (Set Colour)))", "(= (set.card P) 4)", "sat"),
+    (COLOURS + "(declare-const P (Set (Set Colour)))", "(= (set.card P) 5)", "unsat"),
+    ("(declare-const T (Set Bool))", "(and (set.member (set.is_empty T) T) (= (set.card T) 1))", "sat"),
+    ("(declare-const T (Set Bool))", "(> (set.card T) 2)", "unsat"),
+    (
+        "(declare-const F (FiniteSet Int))",
+        "(and (set.in 2 (set.difference F (set.range 3 5))) (= (set.size F) 1))",
+        "sat",
+    ),
+    ("(declare-const F (FiniteSet Int))", "(= (set.size (set.intersect F (set.range 3 5))) 4)", "unsat"),
     (SETS, "(and (= A (set.insert x (set.singleton 1))) (= (set.card A) 1) (distinct x 1))", "unsat"),
     (SETS, "(and (= (set.card A) (* 2 n)) (= (set.card A) 7))", "unsat"),
     (SETS, "(and (= (set.card A) 1000000) (set.subset B A) (= (- (set.card A) (set.card B)) n 1))", "sat"),
@@ -77,7 +112,7 @@ def test_answers(declarations, formula, status):
     results = [solved(check), *(solved(check, encoding=encoding, backend=backend) for backend in BACKENDS)]
     results.append(solved(tamis.parse(write(check).text, "smt2")))
     assert [(result.status, result.checked) for result in results] == [(status, status == "sat")] * len(results)
-    assert status != "unknown" or "selector p" in results[0].reason
+    assert status != "unknown" or "under a quantifier" in results[0].reason
 
 
 def test_scopes_and_assumptions():
@@ -92,6 +127,44 @@ def test_a_refused_command_spoils_the_checks_of_its_scope_alone():
     assert statuses("(check-sat)(push)(assert (> 1.5 0))(check-sat)(check-sat)(pop)(check-sat)") == [
         *("sat", "error", "error", "sat")
     ]
+
+
+@pytest.mark.parametrize("used", ["(= a (s b))", "(= (set.card A) 1)"])
+@pytest.mark.parametrize(
+    ("unused", "left_out"),
+    [
+        ("(declare-fun f (Int) Int)", False),
+        ("(declare-datatype B ((box (in (Set N)))))(declare-const one B)", False),
+        ("(declare-const r Real)(define-const twice Real (+ r r))", True),
+        ("(declare-datatype V ((v (bits (_ BitVec 8)))))(declare-fun f (V) V)", True),
+        ("(define-fun half ((k Int)) Int (div k 2))", True),
+        ("(define-funs-rec ((f ((k N)) N)) ((ite (= k z) z (f (p k)))))", True),
+    ],
+)
+def test_an_unused_declaration_spoils_nothing(used, unused, left_out):
+    result = solved(tamis.parse(f"{NAT}{SETS}{unused}(assert {used})(check-sat)", "smt2"))
+    assert (result.status, result.checked, bool(result.warnings)) == ("sat", True, left_out)
+
+
+def test_a_command_that_fails_changes_nothing():
+    script, text = Script(), f"{NAT}(assert (and (! (= a z) :named n) a))(assert (! (= a b) :named n))"
+    *declarations, bad, good = expressions(text)
+    for command in declarations:
+        script.run(command.items[0].text, command, text)
+    with pytest.raises(InputError):
+        script.run("assert", bad, text)
+    script.run("assert", good, text)
+    assert script.names == ["n"]
+
+
+def test_a_model_has_the_tables_of_functions():
+    model = solved(tamis.parse(f"{FUN}(assert (and (= (g z true) (s z)) (q (s z))))(check-sat)", "smt2")).model
+    assert (model["(g z true)"], model["(g _ _)"], model["(q (s z))"], model["(q _)"]) == (
+        "(s z)",
+        "z",
+        "true",
+        "false",
+    )
 
 
 def test_a_status_line_is_compared_and_not_believed():
@@ -113,15 +186,16 @@ def test_explain_names_assertions():
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        ("(declare-const r Real)", "Real"),
-        ("(declare-const r (_ BitVec 8))", "BitVec"),
-        ("(declare-fun g (N) N)", "'g'"),
-        ("(define-fun-rec g ((k N)) N k)", "define-fun-rec"),
+        ("(declare-const r Real)(assert (= r r))", "Real"),
+        ("(declare-const r (_ BitVec 8))(assert (= r r))", "BitVec"),
+        ("(declare-fun g (Int) Int)(assert (set.member (g x) A))", "'g'"),
+        ("(define-fun-rec g ((k N)) N k)(assert (= a (g a)))", "define-fun-rec"),
+        ("(define-fun union ((k Real)) Bool true)(assert (= A (union A A)))", "Real"),
+        ("(declare-datatype B ((box (in (Set Int)))))(assert (= (box A) (box A)))", "holds a Set"),
         ("(assert (= A (as set.universe (Set Int))))", "set.universe"),
         ("(assert (= (* x n) 4))", "product"),
         ("(assert (and (set.member x A) (= x n) (< n 3)))", "both in arithmetic"),
         ("(assert (forall ((y Int)) (set.member y A)))", "forall"),
-        ("(assert (set.is_empty (set.singleton true)))", "(Set Bool)"),
         ("(assert (set.is_empty (set.singleton a)))", "datatype N"),
         ("(assert (= a true))", "cannot be applied"),
         ("(assert a)", "sort Bool"),
