@@ -7,14 +7,12 @@ from reductions.catalog import (
     Family,
     Make,
     Operations,
-    Option,
     Problem,
     Procedure,
     Read,
     Reader,
 )
-
-_ATOMS = Option("atoms", int, 6, "how many atomic formulas", least=1, most=200)
+from reductions.smtlib.parameters import DATATYPES, LINEAR, SETS
 
 
 def _operations() -> Operations:
@@ -47,10 +45,10 @@ def _read_script() -> Read:
     return read
 
 
-def _families() -> tuple[Make, Make]:
-    from reductions.smtlib.families import datatypes, finite_sets
+def _families() -> tuple[Make, ...]:
+    from reductions.smtlib.families import datatypes, finite_sets, linear
 
-    return datatypes, finite_sets
+    return datatypes, finite_sets, linear
 
 
 CATALOG = Catalog(
@@ -71,16 +69,8 @@ CATALOG = Catalog(
     ),
     readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", Deferred(_read_script)),),
     families=(
-        Family(
-            "smt2-datatypes",
-            "SMT-LIB formulas over a random closed signature",
-            Deferred(_families, 0),
-            (
-                Option("alternations", int, 0, "quantifier alternations; 0 gives no quantifier", least=0, most=50),
-                _ATOMS,
-                Option("codata", bool, False, "make the recursive sorts codatatypes"),
-            ),
-        ),
-        Family("smt2-sets", "SMT-LIB formulas over sets with sizes", Deferred(_families, 1), (_ATOMS,)),
+        Family("smt2-datatypes", "SMT-LIB formulas over a random closed signature", Deferred(_families, 0), DATATYPES),
+        Family("smt2-sets", "SMT-LIB formulas over sets with sizes", Deferred(_families, 1), SETS),
+        Family("smt2-linear", "linear constraints on bounded integers", Deferred(_families, 2), LINEAR),
     ),
 )
