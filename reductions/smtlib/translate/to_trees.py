@@ -120,8 +120,8 @@ class Translation:
         if operator == "apply" and self._is_local(place):
             self._local[place] = (own,), trees.FALSE
         elif operator == "apply":
-            for operand in operands:
-                self._field(operand)
+            # Each of these needs a value in the witness, for the function's table.
+            self._global += (equal(tree, tree) for tree in (own, *map(self._field, operands)))
         elif operator == "ite":
             then, otherwise = (self._defined([one], equal(own, self.trees[one])) for one in operands[1:])
             self._define(place, own, self._branch(operands[0], then, otherwise))
@@ -132,7 +132,7 @@ class Translation:
         if place not in self.trees:
             term = self._terms[place]
             if term.operator in ("and", "or") and not term.operands:
-                return _TRUE if term.operator == "and" else _FALSE
+                return self.trees.setdefault(place, _TRUE if term.operator == "and" else _FALSE)
             self.trees[place] = own = variable(f"v{place}", "Bool")
             self._define(place, own, self._branch(place, equal(own, _TRUE), equal(own, _FALSE)))
         return self.trees[place]
