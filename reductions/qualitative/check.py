@@ -24,8 +24,9 @@ def check(network: Network, model: Any) -> None:
     if len(model) != len(nodes):
         raise WrongAnswer("it does not cover the nodes")
     if isinstance(calculus, Geometric):
+        rising = int.__lt__ if calculus.proper else int.__le__
         for node, row in zip(nodes, model, strict=True):
-            if len(row) != calculus.width or (calculus.ends == 2 and not all(map(int.__lt__, row[::2], row[1::2]))):
+            if len(row) != calculus.width or (calculus.ends == 2 and not all(map(rising, row[::2], row[1::2]))):
                 raise WrongAnswer(f"{node} cannot be at {row}")
     elif not isinstance(calculus, Topological):
         _check_closed(network, np.array(model, int).reshape(len(nodes), len(nodes)))
@@ -63,7 +64,9 @@ def relations_in(network: Network, model: Any) -> Callable[[int, int], str]:
 
         return of_regions
     if isinstance(calculus, Geometric):
-        between = {"allen": _intervals, "point": _points, "cardinal": _direction}.get(calculus.name, _boxes)
+        between = {"allen": _intervals, "point": _points, "cardinal": _direction, "extended": _with_points}.get(
+            calculus.name, _boxes
+        )
         return lambda one, other: between(model[one], model[other])
     return lambda one, other: calculus.relations[model[one][other]]
 
@@ -94,6 +97,14 @@ def _intervals(one: Sequence[int], other: Sequence[int]) -> str:
     if start < other_start:
         return "o" if end < other_end else "fi" if end == other_end else "di"
     return "d" if end < other_end else "f" if end == other_end else "oi"
+
+
+def _with_points(one: Sequence[int], other: Sequence[int]) -> str:
+    if one[0] == one[1] and one[0] in other:
+        return "pe" if other[0] == other[1] else "ps" if one[0] == other[0] else "pf"
+    if other[0] == other[1] and other[0] in one:
+        return "psi" if other[0] == one[0] else "pfi"
+    return _intervals(one, other)
 
 
 def _boxes(one: Sequence[int], other: Sequence[int]) -> str:

@@ -21,6 +21,11 @@ def label_from(flags: Flags) -> int:
 class Calculus(ABC):
     """`name` is what `--calculus` takes to give this calculus."""
 
+    warnings: tuple[str, ...] = ()
+    """What looks mistaken in its tables."""
+    proper = True
+    """False where an interval may be a point. The identity is then two relations, which tables do not show."""
+
     def __init__(self, name: str, relations: Sequence[str], converses: Sequence[int], identity: int) -> None:
         self.name = name
         self.relations = tuple(relations)

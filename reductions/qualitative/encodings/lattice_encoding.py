@@ -18,7 +18,7 @@ from reductions.qualitative.presolve.ord_horn import placed
 
 
 def objection(network: Network) -> str | None:
-    if not isinstance(network.calculus, Geometric):
+    if not isinstance(network.calculus, Geometric) or not network.calculus.proper:
         return f"{network.calculus.name} has no lattice"
     return f"its tables stop at {MAX_RELATIONS:,} base relations" if network.calculus.size > MAX_RELATIONS else None
 

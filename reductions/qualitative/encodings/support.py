@@ -21,6 +21,8 @@ UNPROVEN = "the scenario is algebraically closed, which in a user's calculus may
 
 
 def objection(network: Network) -> str | None:
+    if not network.calculus.proper:
+        return "its tables cannot tell points from intervals"
     too_many = network.calculus.size > MAX_TABULATED
     return f"composition tables stop at {MAX_TABULATED} base relations" if too_many else None
 

@@ -47,7 +47,7 @@ def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Litera
                 else:
                     lower[one + mine].append(other + theirs)
         values = np.array(_ranks(lower), int).reshape(size, calculus.width)
-        if calculus.ends == 2 and (values[:, ::2] == values[:, 1::2]).any():
+        if calculus.ends == 2 and calculus.proper and (values[:, ::2] == values[:, 1::2]).any():
             return "unsat"
         found = calculus.between(values[ends[:, 0]], values[ends[:, 1]]).tolist()
         broken = [place for place, relation in enumerate(found) if not labels[place] >> relation & 1]
@@ -60,7 +60,7 @@ def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Litera
         changed = [place for place in broken if not calculus.primes.hull(labels[place]) >> found[place] & 1]
         if not changed:
             break
-    return repaired(calculus, pairs, values) or "open"
+    return (calculus.proper and repaired(calculus, pairs, values)) or "open"
 
 
 def placed(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates:
