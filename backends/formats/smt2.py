@@ -5,17 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from backends.formats.answers import optimum, smt_model
 from backends.formats.text import Spellings, rendered, spellings
 from backends.passes.domains import domains_to_clauses
 from backends.passes.lowered import Lowered, lower
 from backends.passes.orders import into_range, only_ordered
-from reductions.errors import InputError, NoModel, Undecided
+from reductions.errors import InputError
 from reductions.ir import IR, Assignment
 from reductions.ir.model import LinearRow
 
 _VALUE = re.compile(
     r"(?<![\w!])(b|n|k!)([0-9]{1,10})\s+(?:\(\)\s+\w+\s+)?(true|false|\(\s*-\s*[0-9]{1,18}|-?[0-9]{1,19})"
 )
+_OBJECTIVE = re.compile(r"\(objectives\s*\(\s*([0-9]{1,30})\s*\)\s*\)")
 
 
 def prepare(ir: IR) -> Lowered:
@@ -28,12 +30,12 @@ def logic(ir: IR) -> str:
 
 def write(ir: IR) -> Iterator[str]:
     yield f"(set-option :produce-models true)\n(set-logic {logic(ir)})\n"
-    yield from assertions(ir)
-    yield "(check-sat)\n(get-model)\n"
+    yield from assertions(ir, soft=True)
+    yield "(check-sat)\n" + "(get-objectives)\n" * bool(len(ir.soft)) + "(get-model)\n"
 
 
-def assertions(ir: IR, *, name_atoms: bool = False, counting: bool = False) -> Iterator[str]:
-    """Declarations and constraints.
+def assertions(ir: IR, *, name_atoms: bool = False, counting: bool = False, soft: bool = False) -> Iterator[str]:
+    """Declarations and constraints; with `soft`, also the soft ones, as Z3's `assert-soft`.
 
     Difference atoms stand in place of their Booleans unless `name_atoms`. With `counting`, sums of Booleans use Z3's
     pseudo-Boolean operators. Variables of which only the order matters get no bounds, which slow a solver.
@@ -63,19 +65,17 @@ def assertions(ir: IR, *, name_atoms: bool = False, counting: bool = False) -> I
         native = counting and not row.integers and row.most - row.least < 2**30
         for side in (_pseudo_boolean if native else _summed)(row, table):
             yield f"(assert (=>{table[row.enforcer]} {side}))\n" if row.enforcer else f"(assert {side})\n"
+    if soft:
+        yield "".join(map("(assert-soft{} :weight {})\n".format, table[ir.soft.literals], ir.soft.weights.tolist()))
 
 
 def read_answer(ir: IR, text: str) -> Assignment | None:
-    status = re.search(r"^\s*(sat|unsat|unknown|timeout)\s*$", text, re.M)
-    if status is None:
-        raise InputError("holds no line 'sat', 'unsat' or 'unknown'")
-    if status[1] == "unsat":
+    model = smt_model(text)
+    if model is None:
         return None
-    if status[1] != "sat":
-        raise Undecided("the outside solver did not decide")
-    if "(" not in text and ir.variables:
-        raise NoModel
-    return read_model(ir, text)
+    assignment = read_model(ir, model)
+    least = _OBJECTIVE.search(model) if len(ir.soft) else None
+    return optimum(ir, assignment, int(least[1])) if least else assignment
 
 
 def read_model(ir: IR, text: str) -> Assignment:

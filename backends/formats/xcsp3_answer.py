@@ -1,34 +1,41 @@
 """The status line and the instantiation with which XCSP3 solvers answer."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
+from backends.formats.answers import undecided
 from backends.formats.xcsp3 import Variables
 from reductions.cnf.readers.xcsp3 import repeated
-from reductions.errors import InputError, Undecided, WrongAnswer, quoted
+from reductions.errors import InputError, NoModel, WrongAnswer, quoted
 from reductions.ir import IR, Assignment
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_STATUS = re.compile(r"^s +(SATISFIABLE|OPTIMUM FOUND|UNSATISFIABLE|UNKNOWN|UNSUPPORTED)\b", re.M)
+_STATUS = re.compile(r"^s +(SATISFIABLE|OPTIMUM FOUND|UNSATISFIABLE|UNKNOWN|UNSUPPORTED|TIMEOUT|MEMOUT)\b", re.M)
 _PREFIX = re.compile(r"^(?:[cd] .*|v\b)", re.M)
 _INSTANTIATION = re.compile(r"<list>([^<]*)</list>\s*<values>([^<]*)</values>\s*</instantiation>")
 
 
 def read_answer(ir: IR, text: str) -> Assignment | None:
-    """The last instantiation in a solver's output, or None for unsat."""
+    given = instantiation(text)
+    return None if given is None else _assignment(ir, given)
+
+
+def instantiation(text: str, expanded: Callable[[str], list[str]] = lambda word: [word]) -> dict[str, str] | None:
+    """The last one in a solver's output, or None for unsat. `expanded` gives the variables of a word such as `x[]`."""
     text = _COLOUR.sub("", text)
     statuses, found = _STATUS.findall(text), _INSTANTIATION.findall(_PREFIX.sub("", text))
     if found:
-        names, values = found[-1][0].split(), found[-1][1]
-        return _assignment(ir, dict(zip(names, repeated(values, len(names), None), strict=True)))
+        names = [name for word in found[-1][0].split() for name in expanded(word)]
+        return dict(zip(names, repeated(found[-1][1], len(names), None), strict=True))
     if not statuses:
         raise InputError("holds neither an <instantiation> nor a line such as 's UNSATISFIABLE'")
     if statuses[-1] == "UNSATISFIABLE":
         return None
-    if statuses[-1] in ("UNKNOWN", "UNSUPPORTED"):
-        raise Undecided("the outside solver did not decide")
-    raise InputError("says satisfiable but gives no <instantiation>; ask the solver to print its solution")
+    if statuses[-1] not in ("SATISFIABLE", "OPTIMUM FOUND"):
+        raise undecided(statuses[-1])
+    raise NoModel("says satisfiable but gives no <instantiation>; ask the solver to print its solution")
 
 
 def _assignment(ir: IR, given: dict[str, str]) -> Assignment:

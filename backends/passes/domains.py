@@ -30,7 +30,8 @@ def csp_to_normal_form(ir: IR) -> Lowered:
     A variable may then take several values, so this is for finding one solution, not for enumerating them.
     """
     domains = ir.domains
-    if not len(domains) or ir.integers or ir.constraints > len(domains.forbidden) or ir.variables > len(domains):
+    pure = not ir.integers and ir.constraints == len(domains.forbidden) and ir.variables == len(domains)
+    if not len(domains) or not pure or len(ir.soft):
         return Lowered(ir)
 
     def lift(assignment: Assignment) -> Assignment:

@@ -16,7 +16,7 @@ def integers_to_booleans(ir: IR) -> Lowered:
     """Needs an IR with no difference atom."""
     if not ir.integers:
         return Lowered(ir)
-    out = Builder(IR(ir.booleans, clauses=ir.clauses, clause_labels=ir.clause_labels))
+    out = Builder(IR(ir.booleans, clauses=ir.clauses, clause_labels=ir.clause_labels, soft=ir.soft))
     lowest: list[int] = ir.lower.tolist()
     spans: list[int] = (ir.upper - ir.lower).tolist()
     digits = [_digits(out, span) for span in spans]

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
+from backends.formats.export import Export
 from backends.formats.registry import Format
 from backends.runtime import pipeline
 from backends.runtime.child import notify
@@ -15,26 +16,114 @@ from backends.runtime.settings import Settings
 from backends.runtime.worker import Worker
 from reductions import registry
 from reductions.contract import Answer, Encoded, Instance
-from reductions.errors import InputError, NoModel, TamisError, UsageError
+from reductions.errors import InputError, Refusal, TamisError, UsageError
 from reductions.source import Source
 
-if TYPE_CHECKING:
-    from backends.passes.lowered import Lowered
-    from reductions.ir import IR
+UNSAT_NOTE = "unsat is the outside solver's word, and was not checked"
 
 
 def export(
-    origin: Instance | Source, index: int | None, settings: Settings, format: Format, write: Callable[[bytes], object]
+    origin: Instance | Source,
+    index: int | None,
+    settings: Settings,
+    format: Format,
+    write: Callable[[bytes], object],
+    header: str | None = None,
 ) -> None:
-    """Hand an instance's export, which a worker makes, to `write` piece by piece."""
+    """Hand an instance's export, which a worker makes, to `write` piece by piece. `header` becomes a comment."""
     with Worker.take() as worker:
-        worker.call(_export, origin, index, settings, format, limits=settings.limits, listen=write)
+        worker.call(_export, origin, index, settings, format, header, limits=settings.limits, listen=write)
 
 
-def _export(origin: Instance | Source, index: int | None, settings: Settings, format: Format) -> None:
-    _, _, lowered = _prepared(_picked(origin, index, settings), settings, format, Clock(Result().seconds))
+def decode(origin: Instance | Source, index: int | None, settings: Settings, format: Format, output: Source) -> Result:
+    """Encode again, which gives the same export, and read the solver's output against it."""
+    result = Result(file=origin.path if isinstance(origin, Source) else None, index=index or 0, backend="external")
+    clock = Clock(result.seconds)
+    try:
+        with clock.timed("read"):
+            instance = _picked(origin, index, settings)
+    except TamisError as error:
+        return failed(result, error)
+
+    def answer(export: Export, clock: Clock) -> Answer[Any]:
+        try:
+            return export.read(output.text(exact=True))
+        except InputError as error:
+            error.file = output.path
+            raise
+
+    return judged(instance, settings, format, answer, replace(result, seconds=clock.seconds))
+
+
+def judged(
+    instance: Instance,
+    settings: Settings,
+    format: Format,
+    answer: Callable[[Export, Clock], Answer[Any]],
+    result: Result,
+    progress: Callable[[Result], None] = lambda result: None,
+) -> Result:
+    """Fill in `result` from the answer to the instance's export. Its model is checked against the input."""
+    result, clock = pipeline.described(instance, result), Clock(result.seconds)
+    progress(result)
+    try:
+        with clock.timed("encode"):
+            export = prepared(instance, settings, format)
+        result = replace(result, encoding=export.encoding, size=dict(export.size))
+        progress(replace(result, seconds=clock.seconds))
+        with clock.timed("check"):
+            result, _ = pipeline.concluded(result, instance, answer(export, clock), settings, clock)
+        if result.status == "unsat":
+            result = replace(result, note=UNSAT_NOTE)
+    except TamisError as error:
+        result = failed(result, error)
+    return replace(result, seconds=clock.seconds)
+
+
+def prepared(instance: Instance, settings: Settings, format: Format) -> Export:
+    """The export, in this process. Raises `Refusal` if the format cannot say the problem."""
+    if format.native:
+        from backends.formats import native
+
+        return replace(native.export(instance, _solved, z3=format.name == "native-z3"), encoding=format.name)
+    encoding = settings.chosen_encoding(instance, to_ir=True)
+    encoded = BackendTask(settings, "one", Clock(Result().seconds)).encode(instance, encoding)
+    return replace(of_encoded(encoded, format), encoding=encoding.name)
+
+
+def of_encoded(encoded: Encoded[Any], format: Format) -> Export:
+    """With soft constraints, the facts of a sat answer have its `cost`, and whether the solver calls it `optimal`."""
+    from backends.formats.answers import Optimum
+    from reductions.ir.evaluate import require_satisfied
+
+    ir = encoded.ir
+    if len(ir.soft) and not format.optimises:
+        raise Refusal(f"the format {format.name} is written with no objective; choose wcnf, opb, lp or smt2")
+    lowered = format.prepare(ir)
+
+    def read(text: str) -> Answer[Any]:
+        found = format.read_answer(lowered.ir, text)
+        if found is None:
+            return Answer("unsat")
+        require_satisfied(lowered.ir, found)
+        assignment = lowered.lift(found)
+        objective = {"cost": ir.soft.cost(assignment), "optimal": isinstance(found, Optimum)} if len(ir.soft) else {}
+        return Answer("sat", [encoded.decode(assignment)], facts={**encoded.facts, **objective})
+
+    size = {"variables": ir.variables, "constraints": ir.constraints}
+    return Export(format.suffix, format.comment, lambda: format.write(lowered.ir), read, size=size)
+
+
+def _solved(instance: Instance) -> Answer[Any]:
+    task = BackendTask(Settings(), "one", Clock(Result().seconds))
+    return task.decide(instance, registry.encoding_for(instance, None))
+
+
+def _export(
+    origin: Instance | Source, index: int | None, settings: Settings, format: Format, header: str | None
+) -> None:
     pending = bytearray()
-    for piece in format.write(lowered.ir):
+    for piece in _commented(prepared(_picked(origin, index, settings), settings, format), header):
         pending += piece.encode()
         if len(pending) > 1 << 20:  # Each message to the caller has a cost of its own.
             notify(pending)
@@ -42,63 +131,14 @@ def _export(origin: Instance | Source, index: int | None, settings: Settings, fo
     notify(pending)
 
 
-def decode(origin: Instance | Source, index: int | None, settings: Settings, format: Format, output: Source) -> Result:
-    """Encode again, which gives the same IR, and take the assignment from the solver's output."""
-    return judged(origin, index, settings, format, lambda ir: output, bare_sat=False)
-
-
-def judged(
-    origin: Instance | Source,
-    index: int | None,
-    settings: Settings,
-    format: Format,
-    solver: Callable[[IR], Source],
-    *,
-    bare_sat: bool,
-) -> Result:
-    """The result of what `solver` prints for the prepared IR. With `bare_sat`, a sat with no model is no error."""
-    result = Result(file=origin.path if isinstance(origin, Source) else None, index=index or 0, backend="external")
-    clock = Clock(result.seconds)
-    try:
-        with clock.timed("read"):
-            instance = _picked(origin, index, settings)
-        result = pipeline.described(instance, result)
-        name, encoded, lowered = _prepared(instance, settings, format, clock)
-        size = {"variables": encoded.ir.variables, "constraints": encoded.ir.constraints}
-        result = replace(result, encoding=name, size=size)
-        with clock.timed("solve"):
-            answer = _answer(encoded, lowered, format, solver(lowered.ir), bare_sat)
-        result, _ = pipeline.concluded(result, instance, answer, settings, clock)
-    except TamisError as error:
-        result = failed(result, error)
-    return replace(result, seconds=clock.seconds)
-
-
-def _answer(
-    encoded: Encoded[object], lowered: Lowered, format: Format, output: Source, bare_sat: bool
-) -> Answer[object]:
-    from reductions.ir.evaluate import require_satisfied
-
-    try:
-        assignment = format.read_answer(lowered.ir, output.text())
-    except InputError as error:
-        if isinstance(error, NoModel) and bare_sat:
-            return Answer("sat", facts={"note": "sat is the outside solver's word; it gave no model"})
-        error.file = output.path
-        raise
-    if assignment is None:
-        return Answer("unsat", facts={"note": "unsat is the outside solver's word, and was not checked"})
-    require_satisfied(lowered.ir, assignment)
-    return Answer("sat", [encoded.decode(lowered.lift(assignment))], facts=encoded.facts)
-
-
-def _prepared(
-    instance: Instance, settings: Settings, format: Format, clock: Clock
-) -> tuple[str, Encoded[object], Lowered]:
-    encoding = settings.chosen_encoding(instance, to_ir=True)
-    encoded = BackendTask(settings, "one", clock).encode(instance, encoding)
-    with clock.timed("encode"):
-        return encoding.name, encoded, format.prepare(encoded.ir)
+def _commented(export: Export, header: str | None) -> Iterator[str]:
+    """The first line of an OPB or GQR file has to stay the first."""
+    pieces = iter(export.pieces())
+    if header is not None:
+        first = next(pieces)
+        cut = first.index("\n") + 1 if export.suffix in (".opb", ".csp") else 0
+        yield f"{first[:cut]}{export.comment.format(header)}\n{first[cut:]}"
+    yield from pieces
 
 
 def _picked(origin: Instance | Source, index: int | None, settings: Settings) -> Instance:
