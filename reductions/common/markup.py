@@ -6,6 +6,7 @@ from functools import partial
 from xml.parsers import expat
 
 from reductions.errors import InputError, quoted
+from reductions.source import normal, straightened
 
 MAX_DEPTH = 200
 
@@ -20,7 +21,7 @@ class Element:
 
     @property
     def text(self) -> str:
-        return "".join(self.pieces)
+        return normal("".join(self.pieces))
 
     def descendants(self) -> Iterator["Element"]:
         """Itself and all below it, in the order of the text."""
@@ -60,17 +61,28 @@ class Element:
             raise InputError(f"<{self.tag}> holds stray text: {quoted(text)}", self.line)
 
 
-def parse(text: str, *, doctype: bool = False) -> Iterator[Element]:
+def parse(text: str, *, doctype: bool = False) -> list[Element]:
     """The root, unless the text is blank. With `doctype`, one that declares no entity is let through."""
+    try:
+        return _parsed(text, doctype)
+    except InputError:
+        if straightened(text) == text:
+            raise
+        return _parsed(straightened(text), doctype)
+
+
+def _parsed(text: str, doctype: bool) -> list[Element]:
     body = text.lstrip()
     if not body:
-        return
+        return []
     skipped = text.count("\n", 0, len(text) - len(body))
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack = [Element("", {}, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        # A character reference can spell what `Source.text` has normalised everywhere else.
+        attributes = {name: normal(value) for name, value in attributes.items()}
         element = Element(tag, attributes, parser.CurrentLineNumber + skipped)
         if len(stack) > MAX_DEPTH:
             raise InputError(f"elements are nested deeper than the limit of {MAX_DEPTH}", element.line)
@@ -90,4 +102,4 @@ def parse(text: str, *, doctype: bool = False) -> Iterator[Element]:
         parser.Parse(body, True)
     except expat.ExpatError as error:
         raise InputError(f"is not well-formed XML: {expat.ErrorString(error.code)}", error.lineno + skipped) from None
-    yield from stack[0].children
+    return stack[0].children

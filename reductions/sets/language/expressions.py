@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from operator import index
@@ -11,6 +10,8 @@ from reductions.errors import InputError, quoted
 from reductions.recursion import Recursive, unwind
 from reductions.sets.language.model import Connective, Formula, Operation, Relation, Table
 from reductions.sets.language.reader import KEYWORDS
+from reductions.source import normal, straightened
+from reductions.syntax.tokens import is_name
 
 
 class _Expression:
@@ -170,9 +171,9 @@ def formula(*conditions: Condition, name: str | None = None) -> Formula:
 
 
 def _variable(name: str) -> Term:
-    if not _is_name(name) or not name[0].isupper():
+    if not (spelled := _spelled(name))[:1].isupper():
         raise InputError(f"{quoted(str(name))} is not a variable's name, which is a word that starts with a capital")
-    return Term(lambda table, _: table.variable(name))
+    return Term(lambda table, _: table.variable(spelled))
 
 
 def _term(term: Term | str) -> Term:
@@ -180,13 +181,15 @@ def _term(term: Term | str) -> Term:
         return term
     if not isinstance(term, str):
         raise InputError(f"expected a term or the name of an atom, found a value of type {type(term).__name__}")
-    if not _is_name(term) or term[0].isupper():
+    if not (spelled := _spelled(term)) or spelled[0].isupper():
         raise InputError(f"{quoted(term)} is not an atom's name, which is a word that does not start with a capital")
-    return Term(lambda table, _: table.atom(term))
+    return Term(lambda table, _: table.atom(spelled))
 
 
-def _is_name(name: object) -> bool:
-    return isinstance(name, str) and name not in KEYWORDS and re.fullmatch(r"\w[\w']*", name) is not None
+def _spelled(name: object) -> str:
+    """The name as the reader would spell it, or nothing if it is none."""
+    word = straightened(normal(name)) if isinstance(name, str) else ""
+    return word if is_name(word) and word not in KEYWORDS else ""
 
 
 def _condition(condition: Condition) -> Condition:

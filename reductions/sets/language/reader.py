@@ -27,12 +27,12 @@ _GRAMMAR = Grammar(
 
 
 def read(source: Source) -> Iterator[Formula | InputError]:
-    """One formula for each query."""
+    """One formula for each query. The last needs no `.`."""
     tokens = Tokens(source.text(), KEYWORDS)
     while tokens.next.kind != "end":
         tokens.expect("?-")
         tree = expression(tokens, _GRAMMAR)
-        if not tokens.at("."):
+        if not tokens.at(".") and tokens.next.text:
             raise tokens.unexpected("an operator or '.'")
         if tokens.text[tokens.next.end : tokens.next.end + 1].isdigit():
             raise InputError("numbers must be whole, with no separator", tokens.next.line)

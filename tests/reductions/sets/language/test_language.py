@@ -137,3 +137,15 @@ def test_python_builds_what_the_language_does():
 def test_misuse_from_python_is_an_input_error(misuse):
     with pytest.raises(InputError):
         misuse(*variables("X"))
+
+
+def test_the_last_query_needs_no_dot():
+    assert solved(parse("?- X = {a, b} % done\n", "sets")).model == {"X": "{a, b}"}
+    with pytest.raises(InputError, match="an operator or"):
+        parse("?- X = a\n?- X = b.", "sets")
+
+
+def test_builders_spell_names_as_the_reader_does():
+    one, other = variables("\u00c9 E\u0301")
+    assert solved(formula(member("caf\u00e9", one), ~member("cafe\u0301", other))).status == "unsat"
+    assert solved(formula(equal(one, set_of("किताब")))).model == {"\u00c9": "{किताब}"}
