@@ -21,6 +21,7 @@ from reductions.common.presolving import PRESOLVE
 _CONSISTENCY = Option(
     "consistency", int, None, "add clauses so that unit propagation keeps arc (2), path (3) or N-consistency", least=2
 )
+_IGNORE_HEADER = Option("ignore_header", bool, False, "read a DIMACS file whose counts differ from its header")
 _PRESOLVE = replace(PRESOLVE, compared=())  # It seldom applies, and would double the runs of `tamis diff`.
 _PHNF_OPTIONS = (
     Option("max_domain", int, 20, "the most local models of a packet of clauses", least=1, most=100_000, compared=(4,)),
@@ -46,9 +47,9 @@ def _csp_operations() -> Operations:
 
 
 def _direct() -> Procedure:
-    from reductions.cnf.encodings.direct import decide, encode
+    from reductions.cnf.encodings import direct, solving
 
-    return Procedure(decide, encode)
+    return solving.procedure(direct.encode)._replace(decide=direct.decide)
 
 
 def _tables() -> Procedure:
@@ -76,7 +77,7 @@ def _classic(name: str, summary: str, *, labelled: bool = False) -> Encoding:
 def _readers() -> tuple[Read, ...]:
     from reductions.cnf.readers import dimacs, xcsp3
 
-    return dimacs.read, xcsp3.read
+    return dimacs.read, partial(dimacs.read, weighted=True), xcsp3.read
 
 
 def _families() -> tuple[Make, ...]:
@@ -113,15 +114,9 @@ CATALOG = Catalog(
         ),
     ),
     readers=(
-        Reader(
-            "dimacs",
-            (".cnf", ".dimacs"),
-            "DIMACS CNF",
-            Deferred(_readers, 0),
-            (Option("ignore_header", bool, False, "read a DIMACS file whose counts differ from its header"),),
-            single=True,
-        ),
-        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", Deferred(_readers, 1), single=True),
+        Reader("dimacs", (".cnf", ".dimacs"), "DIMACS CNF", Deferred(_readers, 0), (_IGNORE_HEADER,), single=True),
+        Reader("wcnf", (".wcnf",), "weighted CNF, for MaxSAT", Deferred(_readers, 1), (_IGNORE_HEADER,), single=True),
+        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", Deferred(_readers, 2), single=True),
     ),
     families=(
         Family(

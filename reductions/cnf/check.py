@@ -34,8 +34,8 @@ def check_crowd(formula: Cnf, pigeons: Sequence[int], holes: Sequence[Sequence[i
 
 
 def show_cnf(formula: Cnf, model: Ints) -> list[int]:
-    variables = np.arange(1, formula.variables + 1)
-    literals: list[int] = np.where(model[1:] > 0, variables, -variables).tolist()
+    variables = np.arange(1, formula.variables + 1, dtype=np.int32)
+    literals: list[int] = np.negative(variables, out=variables, where=model[1:] <= 0).tolist()
     return literals
 
 

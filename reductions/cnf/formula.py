@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import compress, repeat
 from operator import index
 from typing import ClassVar
 
@@ -12,6 +14,8 @@ from reductions.contract import Instance, Part
 from reductions.errors import InputError
 from reductions.ir import Flags, Ints, Rows
 from reductions.ir.rows import bounds_of
+
+Weight = Fraction | int | None
 
 MAX_VARIABLES = 50_000_000
 THRESHOLDS = {2: 1.0, 3: 4.26, 4: 9.93, 5: 21.12, 6: 43.37, 7: 87.79}
@@ -29,6 +33,8 @@ class Cnf(Instance):
     variables: int
     clauses: Rows
     lines: Ints | None = None
+    weights: tuple[Weight, ...] | None = None
+    """Of a MaxSAT instance: what it costs to drop each clause, or None for a hard one."""
 
     def __repr__(self) -> str:
         return f"<CNF with {self.variables} variables and {len(self.clauses)} clauses>"
@@ -69,7 +75,15 @@ def proper_clauses(formula: Cnf) -> tuple[Rows, Ints]:
 
 
 def used_variables(clauses: Rows) -> Ints:
-    return np.flatnonzero(np.bincount(np.abs(clauses.values)))
+    variables = np.abs(clauses.values)
+    return np.unique(variables) if variables.max(initial=0) > len(variables) else np.flatnonzero(np.bincount(variables))
+
+
+def renumbered(formula: Cnf) -> tuple[Cnf, Ints]:
+    """The formula over only the variables that it uses, and the old number of each."""
+    values, used = formula.clauses.values, used_variables(formula.clauses)
+    renamed = (np.sign(values) * (np.searchsorted(used, np.abs(values)) + 1)).astype(np.int32)
+    return replace(formula, variables=len(used), clauses=Rows(renamed, formula.clauses.bounds)), used
 
 
 def model_of(formula: Cnf, literals: Ints) -> Ints:
@@ -82,34 +96,38 @@ def model_of(formula: Cnf, literals: Ints) -> Ints:
 
 def parts(formula: Cnf) -> Sequence[Part]:
     lines = [None] * len(formula.clauses) if formula.lines is None else formula.lines.tolist()
-    return [Part(line, " ".join(map(str, [*clause, 0]))) for line, clause in zip(lines, formula.clauses, strict=True)]
+    texts = (" ".join(map(str, [*clause, 0])) for clause in formula.clauses)
+    return list(map(Part, lines, texts, formula.weights or repeat(1)))
 
 
 def restrict(formula: Cnf, places: Sequence[int]) -> Cnf:
     kept: Flags = np.zeros(len(formula.clauses), bool)
     kept[list(places)] = True
     lines = None if formula.lines is None else formula.lines[kept]
-    return replace(formula, clauses=formula.clauses.selected(kept), lines=lines, expected=None)
+    weights = formula.weights and tuple(compress(formula.weights, kept))
+    return replace(formula, clauses=formula.clauses.selected(kept), lines=lines, weights=weights, expected=None)
 
 
 def disguise(formula: Cnf, seeded: Seeded) -> Cnf:
     """Rename the variables, flip some, and reorder clauses and literals."""
-    names = [0] + [x if seeded.chance(0.5) else -x for x in seeded.shuffled(range(1, formula.variables + 1))]
+    used = used_variables(formula.clauses).tolist()
+    chosen = seeded.sample(range(1, formula.variables + 1), len(used))
+    names = {old: new if seeded.chance(0.5) else -new for old, new in zip(used, chosen, strict=True)}
     rows = [seeded.shuffled(names[x] if x > 0 else -names[-x] for x in clause) for clause in formula.clauses]
-    return replace(formula, clauses=Rows.of(seeded.shuffled(rows)), lines=None)
+    order = seeded.shuffled(range(len(rows)))
+    weights = formula.weights and tuple(formula.weights[place] for place in order)
+    return replace(formula, clauses=Rows.of([rows[place] for place in order]), lines=None, weights=weights)
 
 
 def simplify(formula: Cnf) -> Iterator[Cnf]:
     """The formula without its unused variables, with one variable set, and with one literal less."""
-    rows, used = list(formula.clauses), used_variables(formula.clauses)
-    if len(used) < formula.variables:
-        values = formula.clauses.values
-        renamed = (np.sign(values) * (np.searchsorted(used, np.abs(values)) + 1)).astype(np.int32)
-        yield Cnf(len(used), Rows(renamed, formula.clauses.bounds), name=formula.name)
+    formula = replace(formula, lines=None, expected=None)
+    rows, (dense, used) = list(formula.clauses), renumbered(formula)
+    if dense.variables < formula.variables:
+        yield dense
     for true in [*used.tolist(), *(-used).tolist()]:
-        remaining = [[x for x in row if x != -true] for row in rows if true not in row]
-        yield Cnf(formula.variables, Rows.of(remaining), name=formula.name)
+        rest = restrict(formula, [place for place, row in enumerate(rows) if true not in row])
+        yield replace(rest, clauses=Rows.of([[x for x in row if x != -true] for row in rest.clauses]))
     for place, row in enumerate(rows):
         for gone in range(len(row)):
-            shorter = [*rows[:place], row[:gone] + row[gone + 1 :], *rows[place + 1 :]]
-            yield Cnf(formula.variables, Rows.of(shorter), name=formula.name)
+            yield replace(formula, clauses=Rows.of([*rows[:place], row[:gone] + row[gone + 1 :], *rows[place + 1 :]]))

@@ -43,7 +43,7 @@ def decide(formula: Cnf, task: Task, *, consistency: int | None = None, presolve
             f"and binary clauses allow them {len(crowd.holes)} in all"
         )
         return answered("unsat", note=note)
-    return solving.decide(encode, formula, task, consistency=consistency)
+    return solving.procedure(encode).decide(formula, task, consistency=consistency)
 
 
 def _looks_hard_and_random(clauses: Rows, variables: int) -> bool:

@@ -1,7 +1,7 @@
 """What all encodings here share: the step from a CSP to an `Encoded`, and model counting by blocking clauses."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
@@ -14,7 +14,7 @@ from reductions.cnf.csp import Csp
 from reductions.cnf.encodings.conflicts import conflicts
 from reductions.cnf.encodings.consistency import implied_clauses
 from reductions.cnf.encodings.normal_form import as_formula, chosen_values, network, spans
-from reductions.cnf.formula import Cnf, model_of
+from reductions.cnf.formula import Cnf, model_of, renumbered
 from reductions.common.enumeration import each_solution
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
@@ -25,6 +25,7 @@ M = TypeVar("M")
 MAX_COUNT_BITS = 14_000
 """Python refuses to print a number that is much longer, or to read it from JSON."""
 MAX_LISTED_FREE = 24
+MAX_UNUSED = 1000
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,19 @@ def of_values(formula: Cnf, ir: IR, values: Rows, telling: Ints | None, consiste
 
 
 def procedure(encode: Callable[..., Enumerable[Any]], *objection: Callable[[Cnf], str | None]) -> Procedure:
-    return Procedure(partial(decide, encode), encode, *objection)
+    sparing = partial(_without_unused_variables, encode)
+    return Procedure(partial(decide, sparing), sparing, *objection)
+
+
+def _without_unused_variables(
+    encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, **options: Any
+) -> Enumerable[Any]:
+    """Variables keep their numbers, unless they so outnumber the literals that they would be most of the cost."""
+    if isinstance(instance, Csp) or instance.variables <= len(instance.clauses.values) + MAX_UNUSED:
+        return encode(instance, **options)
+    dense, used = renumbered(instance)
+    encoded = encode(dense, **options)
+    return replace(encoded, decode=lambda assignment: model_of(instance, used * encoded.decode(assignment)[1:]))
 
 
 def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Task, **options: Any) -> Answer[Any]:
@@ -114,9 +127,9 @@ def _count(formula: Cnf, models: Iterable[Ints]) -> int:
 
 
 def _completions(model: Ints) -> Iterator[Ints]:
+    if (open_ := np.count_nonzero(model[1:] == 0)) > MAX_LISTED_FREE:
+        raise Refusal(f"the formula has at least 2^{open_} models, which is too many to list; try --count")
     free = np.flatnonzero(model[1:] == 0) + 1
-    if len(free) > MAX_LISTED_FREE:
-        raise Refusal(f"the formula has at least 2^{len(free)} models, which is too many to list; try --count")
     for bits in range(1 << len(free)):
         total = model.copy()
         total[free] = 2 * (bits >> np.arange(len(free)) & 1) - 1
