@@ -16,6 +16,7 @@ from reductions.catalog import (
     Read,
     Reader,
 )
+from reductions.common.features import features
 from reductions.common.presolving import PRESOLVE
 
 _CONSISTENCY = Option(
@@ -83,7 +84,7 @@ def _readers() -> tuple[Read, ...]:
 def _families() -> tuple[Make, ...]:
     from reductions.cnf import families
 
-    return families.random_ksat, families.pigeonhole
+    return families.random_ksat, families.pigeonhole, families.circuit, families.random_csp
 
 
 CATALOG = Catalog(
@@ -124,10 +125,38 @@ CATALOG = Catalog(
             "uniform random k-SAT",
             Deferred(_families, 0),
             (
-                Option("variables", int, 8, "how many variables", least=1, most=50_000_000),
-                Option("k", int, 3, "literals in each clause", least=1, most=1000),
+                Option("variables", int, 8, "how many variables", least=1, most=50_000_000, swarm=(3, 5, 8, 12, 20)),
+                Option("k", int, 3, "literals in each clause", least=1, most=1000, swarm=(2, 3, 3, 4)),
                 Option("clauses", int, None, "how many clauses", least=0),
                 Option("ratio", float, None, "clauses for each variable (default: the threshold)", least=0, most=1e9),
+                Option("irregular", bool, False, "vary lengths, and repeat variables", added=True, swarm=(False, True)),
+            ),
+        ),
+        Family(
+            "cnf-circuit",
+            "random gates in Tseitin's encoding",
+            Deferred(_families, 2),
+            (
+                Option("inputs", int, 4, "how many inputs", least=1, most=10**6, swarm=(2, 4, 8, 16)),
+                Option("gates", int, 6, "how many gates", least=0, swarm=(3, 6, 20, 60)),
+                Option("clauses", int, 8, "how many clauses constrain them", least=0, swarm=(2, 8, 20, 40)),
+                *features(xor="XOR gates", ite="multiplexers", copies="gates that copy or negate a wire"),
+            ),
+        ),
+        Family(
+            "csp-random",
+            "random tables over small domains",
+            Deferred(_families, 3),
+            (
+                Option("variables", int, 4, "how many variables", least=1, swarm=(1, 2, 4, 8)),
+                Option("values", int, 3, "the size of the largest domain", least=1, most=10**6, swarm=(1, 2, 3, 5)),
+                Option("fewest", int, 1, "the size of the smallest domain", least=0, swarm=(0, 1, 1, 2, 2)),
+                Option("tables", int, 4, "how many constraints", least=0, swarm=(1, 4, 8)),
+                Option("arity", int, 2, "the most variables in a table", least=1, most=20, swarm=(1, 2, 2, 3)),
+                Option(
+                    "tightness", float, 0.3, "the share of tuples to forbid", least=0, most=1, swarm=(0.1, 0.3, 0.6)
+                ),
+                *features(supports="tables of allowed tuples", wildcards="* in tuples"),
             ),
         ),
         Family(
@@ -135,7 +164,7 @@ CATALOG = Catalog(
             "the pigeon-hole formula",
             Deferred(_families, 1),
             (
-                Option("holes", int, 3, "how many holes", least=0),
+                Option("holes", int, 3, "how many holes", least=0, swarm=(0, 1, 2, 3, 4)),
                 Option("pigeons", int, None, "how many pigeons (default: one more than the holes)", least=0),
             ),
         ),

@@ -13,6 +13,7 @@ from reductions.catalog import (
     Read,
     Reader,
 )
+from reductions.common.features import features
 
 
 def _operations() -> Operations:
@@ -69,11 +70,31 @@ CATALOG = Catalog(
             "random relations between set terms",
             Deferred(_families, 0),
             (
-                Option("variables", int, 3, "how many variables", least=1, most=10**6),
-                Option("atoms", int, 2, "how many atoms", least=0, most=10**6),
-                Option("conjuncts", int, 4, "how many conjuncts", least=1),
-                Option("depth", int, 1, "how deep terms are nested", least=0, most=20),
-                Option("largest", int, 3, "the largest constant beside a size; 0 for no sizes", least=0, most=10**15),
+                Option("variables", int, 3, "how many variables", least=1, most=10**6, swarm=(2, 3, 5)),
+                Option("atoms", int, 2, "how many atoms", least=0, most=10**6, swarm=(0, 2, 3)),
+                Option("conjuncts", int, 4, "how many conjuncts", least=1, swarm=(2, 4, 8)),
+                Option("depth", int, 1, "how deep terms are nested", least=0, most=20, swarm=(0, 1, 1, 2)),
+                Option(
+                    "largest",
+                    int,
+                    3,
+                    "the largest constant beside a size; 0 for no sizes",
+                    least=0,
+                    most=10**15,
+                    swarm=(0, 3, 3, 20, 10**6),
+                ),
+                Option(
+                    "coefficient",
+                    int,
+                    0,
+                    "compare sums of sizes, with weights up to this",
+                    least=0,
+                    most=10**15,
+                    added=True,
+                    swarm=(0, 0, 3, 1000),
+                ),
+                *features(member="in and notin", subset="subset", braces="listed sets", connectives="|, -> and <->"),
+                *features(union="union", inter="inter", minus="minus"),
             ),
         ),
         Family(
@@ -81,7 +102,7 @@ CATALOG = Catalog(
             "more different subsets than a set has",
             Deferred(_families, 1),
             (
-                Option("size", int, 3, "how many elements the set lists", least=1, most=1000),
+                Option("size", int, 3, "how many elements the set lists", least=1, most=1000, swarm=(1, 2, 3)),
                 Option("subsets", int, None, "how many subsets; one too many by default", least=1, most=1001),
             ),
         ),
@@ -90,8 +111,8 @@ CATALOG = Catalog(
             "a chain of memberships",
             Deferred(_families, 2),
             (
-                Option("length", int, 6, "how many variables", least=2, most=10**6),
-                Option("closed", bool, False, "close the chain into a cycle"),
+                Option("length", int, 6, "how many variables", least=2, most=10**6, swarm=(2, 4, 6)),
+                Option("closed", bool, False, "close the chain into a cycle", swarm=(False, True)),
             ),
         ),
     ),
