@@ -59,7 +59,7 @@ def test_a_number_is_an_atom_unless_it_is_added_or_compared_with_a_size():
         ("card(X) = " + "9" * 5000 + ".", "limit"),
         ("exists X: X = Y.", "no quantifiers"),
         ("X = Y = Z.", "chained"),
-        ("X = Y", "end of the file"),
+        ("X =", "end of the file"),
     ],
     ids=lambda value: value[:24],
 )
