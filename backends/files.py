@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from reductions.errors import InputError, UsageError
-from reductions.source import Source, read_limited
+from reductions.source import MAX_BYTES, Source, read_limited
 
 
 def source_at(path: str | os.PathLike[str]) -> Source:
@@ -25,6 +25,19 @@ def source_at(path: str | os.PathLike[str]) -> Source:
         error.file = path
         raise
     return Source(path)
+
+
+def digest(source: Source) -> str | None:
+    """The SHA-256 of the stored bytes, or None if no reader could have them."""
+    import hashlib
+
+    if source.data is not None:
+        return hashlib.sha256(source.data).hexdigest()
+    with contextlib.suppress(OSError, ValueError):
+        if os.path.isfile(source.path) and os.path.getsize(source.path) <= MAX_BYTES:
+            with open(source.path, "rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
 
 
 @contextlib.contextmanager

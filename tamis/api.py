@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from backends.files import refuse_to_overwrite, source_at, written_whole
+from backends.files import digest, refuse_to_overwrite, source_at, written_whole
 from backends.formats.registry import FORMATS
 from backends.runtime import exchange
 from backends.runtime.result import Result
@@ -120,9 +120,11 @@ def decode(
     settings = Settings(encoding=encoding, format=format, timeout=timeout, memory=memory, options=options)
     target = registry.named(FORMATS, to, "export format")
     blank = Result(file=None if isinstance(instance, Instance) else os.fspath(instance), index=index or 0)
+    origin = _origin(instance)
     with Runner() as runner:
-        job = exchange.decode, _origin(instance), index, settings, target, source_at(solver_output)
-        return runner.attempt(settings, blank, *job)
+        job = exchange.decode, origin, index, settings, target, source_at(solver_output)
+        result = runner.attempt(settings, blank, *job)
+    return replace(result, sha256=digest(origin), options=options or None) if isinstance(origin, Source) else result
 
 
 def path_list(paths: Path | Iterable[Path]) -> list[str]:

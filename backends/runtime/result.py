@@ -48,6 +48,8 @@ class Result:
     peak_mb: float | None = None
     parameters: dict[str, Any] | None = None
     label: str | None = None
+    sha256: str | None = None
+    options: dict[str, Any] | None = None
 
     @property
     def decided(self) -> bool:
