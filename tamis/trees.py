@@ -5,15 +5,20 @@
 (exists Y: X = s(Y)) | ~finite(X)
 """
 
-from reductions.trees.language.definitions import define
+from collections.abc import Iterable
+
+from reductions.source import normal
+from reductions.trees.language import definitions, formulas
 from reductions.trees.language.formulas import (
     FALSE,
     TRUE,
+    Formula,
+    Index,
     K,
+    Term,
     all_of,
     any_of,
     at_most_one,
-    call,
     equal,
     exactly_one,
     exists,
@@ -21,8 +26,6 @@ from reductions.trees.language.formulas import (
     forall,
     iff,
     implies,
-    symbol,
-    variable,
 )
 from reductions.trees.language.query import query
 
@@ -46,3 +49,25 @@ __all__ = [
     "symbol",
     "variable",
 ]
+
+
+def variable(name: str, sort: str | None = None) -> Term:
+    """Variables whose names look alike are the same variable: as in a file, each name is put in Unicode's form NFC."""
+    return formulas.variable(normal(name), sort)
+
+
+def symbol(name: str, *arguments: Term, sort: str | None = None) -> Term:
+    """A constant, or a symbol applied to terms."""
+    return formulas.symbol(normal(name), *arguments, sort=sort)
+
+
+def call(name: str, *arguments: Term, index: int | Index | None = None) -> Formula:
+    """A use of an abbreviation."""
+    return formulas.call(normal(name), *arguments, index=index)
+
+
+def define(
+    name: str, parameters: Iterable[Term], body: Formula, *, index: int | Index | None = None
+) -> definitions.Definition:
+    """`name(parameters) := body`. The index of a family is a number, `K`, or `K + 1` and the like."""
+    return definitions.define(normal(name), parameters, body, index=index)

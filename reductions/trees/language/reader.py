@@ -36,12 +36,8 @@ def _statements(tokens: Tokens) -> tuple[list[tuple[Node, Node]], list[tuple[Nod
     """The head and body of each definition, and each query with whether its trees are finite."""
     defined, asked, finite = [], [], False
     while tokens.next.kind != "end":
-        if tokens.accept("?-"):
+        if tokens.accept("?-") or tokens.at("~"):  # The thesis marks no query.
             asked.append((expression(tokens, _GRAMMAR), finite))
-        elif tokens.at("~"):  # The thesis marks no query, and may leave out the last full stop.
-            asked.append((expression(tokens, _GRAMMAR), finite))
-            if tokens.next.start == len(tokens.text):
-                break
         else:
             head = expression(tokens, _GRAMMAR)
             if head.kind == "symbol" and head.text == "theory" and tokens.next.kind == "symbol":
@@ -53,7 +49,8 @@ def _statements(tokens: Tokens) -> tuple[list[tuple[Node, Node]], list[tuple[Nod
                 defined.append((head, expression(tokens, _GRAMMAR)))
             else:
                 raise InputError("expected a definition 'name(X) := …' or a query '?- …'", head.line)
-        tokens.expect(".")
+        if not tokens.accept(".") and tokens.next.start < len(tokens.text):
+            raise tokens.unexpected("'.'")
     return defined, asked
 
 

@@ -1,11 +1,11 @@
 """Terms, formulas and queries as text in the `.tree` language."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from reductions.contract import Written
 from reductions.errors import Refusal, quoted
 from reductions.syntax.expressions import CONNECTIVES, NEGATION
+from reductions.syntax.tokens import is_name
 from reductions.trees.language.definitions import Definition
 from reductions.trees.language.formulas import QUANTIFIERS, Formula, Index, Kind, Term, subterms
 from reductions.trees.language.query import Query
@@ -14,7 +14,6 @@ Piece = str | Term | Formula
 KEYWORDS = frozenset({"exists", "forall"})
 BUILT_IN: dict[str, tuple[Kind, int]] = {"true": ("&", 0), "false": ("|", 0), "finite": ("finite", 1)}
 """The predicates that need no definition, with their kind of formula and their arity."""
-_NAME = re.compile(r"\w[\w']*")
 
 
 def text(root: Term | Formula, index: str = "K") -> str:
@@ -42,7 +41,7 @@ def write(instance: Query) -> Written:
             raise Refusal(f"the .tree language cannot call an abbreviation {quoted(definition.name)}")
         names += [(definition.name, False), *((parameter.name, True) for parameter in definition.parameters)]
     for name, is_variable in dict.fromkeys(names):
-        if not _NAME.fullmatch(name) or name[0].isupper() != is_variable or name in KEYWORDS:
+        if not is_name(name) or name[0].isupper() != is_variable or name in KEYWORDS:
             raise Refusal(f"the .tree language cannot call a {'variable' if is_variable else 'symbol'} {quoted(name)}")
     lines = ["theory finite."] * instance.finite + [_definition(definition) for definition in instance.definitions]
     return Written("\n".join([*lines, f"?- {text(instance.formula)}.\n"]), ".tree", "%", expected=instance.expected)

@@ -57,7 +57,8 @@ def test_the_thesis_notation_needs_no_query_mark():
         ("?- f(X = a) = b.", 1, "expected a term"),
         ("theory odd. ?- true.", 1, "expected 'finite'"),
         ("?- true.\n/* open", 2, "never closed"),
-        ("?- X = a", 1, "expected '.'"),
+        ("?- X = a\n?- X = b.", 2, "expected '.'"),
+        ("?- X = a &", 1, "the end of the file"),
     ],
 )
 def test_errors_name_their_line(text, line, message):
@@ -70,6 +71,27 @@ def test_a_bad_query_does_not_cost_the_others_and_the_theory_holds_from_its_line
     first, bad, last = read(Source("x", b"?- X = f(X). ?- q(X). theory finite. ?- X = f(X)."))
     assert isinstance(bad, InputError)
     assert (solved(first).status, solved(last).status) == ("sat", "unsat")
+
+
+@pytest.mark.parametrize("text", ["?- X = a", "?- X = a % no full stop\n\n", "?- p(X). p(Y) := Y = a"])
+def test_the_last_full_stop_is_optional(text):
+    assert solved(parsed(text)).solved_form == "X = a"
+
+
+def test_names_that_look_alike_are_one_name():
+    whole, split = "caf\u00e9", "cafe\u0301"
+    x, same = trees.variable(f"X{whole}"), trees.variable(f"X{split}")
+    lines = [trees.define(split, [same], trees.equal(x, trees.symbol(split)))]
+    for name in (whole, split):
+        assert (
+            solved(trees.query(trees.call(name, x) & ~trees.equal(same, trees.symbol(whole)), lines)).status == "unsat"
+        )
+    assert solved(parsed(f"?- X{whole} = {split} & X{split} != {whole}.")).status == "unsat"
+
+
+def test_a_name_with_combining_marks_is_written_and_read_back():
+    query = trees.query(trees.equal(trees.variable("X"), trees.symbol("किताब")))
+    assert solved(parsed(write(query).text)).model == {"X": "किताब"}
 
 
 def test_the_most_specific_line_of_a_family_wins():
