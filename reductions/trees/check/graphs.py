@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from reductions.trees.language.formulas import Term, bottom_up, folded
 from reductions.trees.language.query import Query
 
 
 class Tree:
-    """A node of a graph, or an unknown, which has no `name` and may be given a `value`."""
+    """A node of a graph, or an unknown, which has no `name` and may be given a `value`, perhaps only a `finite` one."""
 
-    __slots__ = ("children", "depth", "name", "sort", "value")
+    __slots__ = ("age", "children", "finite", "name", "sort", "value")
 
-    def __init__(self, name: str | None, children: Sequence[Tree] = (), sort: str | None = None, depth: int = 0):
+    def __init__(self, name: str | None, children: Sequence[Tree] = (), sort: str | None = None, finite: bool = False):
         self.name = name
         self.children = children
         self.sort = sort
-        self.depth = depth
+        self.finite = finite
+        self.age = 0
         self.value: Tree | None = None
 
 
@@ -27,15 +28,16 @@ def actual(tree: Tree) -> Tree:
     return tree
 
 
-def reachable(roots: Iterable[Tree]) -> list[Tree]:
+def reachable(roots: Iterable[Tree], skipped: Container[Tree] = ()) -> list[Tree]:
     """Children first, except along a cycle."""
-    return list(bottom_up(Tree("", list(roots)), lambda tree: map(actual, tree.children)))[:-1]
+    top = Tree("", list(roots))
+    return list(bottom_up(top, lambda tree: [one for one in map(actual, tree.children) if one not in skipped]))[:-1]
 
 
-def on_cycle(roots: Iterable[Tree]) -> list[Tree]:
+def on_cycle(roots: Iterable[Tree], skipped: Container[Tree] = ()) -> list[Tree]:
     """Some node of each cycle."""
-    places = {tree: place for place, tree in enumerate(reachable(roots))}
-    return [tree for tree, place in places.items() if any(places[actual(one)] >= place for one in tree.children)]
+    places = {tree: place for place, tree in enumerate(reachable(roots, skipped))}
+    return [tree for tree, at in places.items() if any(places.get(actual(one), -1) >= at for one in tree.children)]
 
 
 def planted(term: Term, scope: Mapping[str, Tree]) -> Tree:
@@ -51,16 +53,8 @@ def graph(values: Mapping[str, Term]) -> dict[str, Tree]:
     return {name: actual(tree) for name, tree in trees.items()}
 
 
-def forbidden_cycle(query: Query, roots: Iterable[Tree]) -> bool:
+def forbidden_cycle(query: Query, roots: Iterable[Tree], skipped: Container[Tree] = ()) -> bool:
     """Whether a tree is infinite where the theory wants it finite."""
     if query.signature is None:
-        return query.finite and bool(on_cycle(roots))
-    return any(query.signature.sorts[str(tree.sort)].kind == "datatype" for tree in on_cycle(roots))
-
-
-def copied(root: Tree) -> Tree:
-    """The tree as it is now, whatever becomes of the values of its unknowns."""
-    copies = {tree: Tree(tree.name, (), tree.sort) for tree in reachable([root])}
-    for tree, copy in copies.items():
-        copy.children = [copies[actual(child)] for child in tree.children]
-    return copies[root]
+        return query.finite and bool(on_cycle(roots, skipped))
+    return any(query.signature.sorts[str(tree.sort)].kind == "datatype" for tree in on_cycle(roots, skipped))

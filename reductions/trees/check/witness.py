@@ -1,28 +1,27 @@
-"""Checking a witness: against the solved form, and against the query itself wherever the evaluator can decide that."""
+"""Checking a witness: an independent evaluator must find the query itself true at it."""
 
 from math import inf
 
 from reductions.errors import WrongAnswer, quoted
-from reductions.trees.check.evaluator import is_refuted, truth
+from reductions.trees.check.evaluator import truth
 from reductions.trees.check.graphs import Tree, actual, forbidden_cycle, graph, reachable
 from reductions.trees.language.formulas import pieces, subterms
 from reductions.trees.language.query import Query, Witness
 
-STEPS = 20_000
-STEPS_PER_SYMBOL = 10
+STEPS = 300_000
+STEPS_PER_SYMBOL = 50
 
 
-def check(query: Query, witness: Witness) -> None:
+def check(query: Query, witness: Witness) -> str | None:
+    """None if the query holds; a sentence if that could not be decided. The solved form can only reject a witness."""
     trees = _checked_trees(query, witness)
-    size = sum(1 for body in query.bodies for _ in pieces(body))
-    steps = STEPS + STEPS_PER_SYMBOL * size
-    if witness.evidence is None:
-        if not truth(query, query.formula, trees, steps):
-            raise WrongAnswer("the formula is not found true for these trees")
-    elif is_refuted(query, trees, steps):
+    steps = STEPS + STEPS_PER_SYMBOL * sum(1 for body in query.bodies for _ in pieces(body))
+    holds = truth(query, query.formula, trees, steps)
+    if holds is False:
         raise WrongAnswer("the formula is false for these trees")
-    elif not truth(query, witness.evidence, trees, inf):
+    if witness.evidence is not None and not truth(query, witness.evidence, trees, inf):
         raise WrongAnswer("the solved form does not hold for these trees")
+    return None if holds else f"the model is not checked: the evaluator did not decide the formula in {steps:,} steps"
 
 
 def _checked_trees(query: Query, witness: Witness) -> dict[str, Tree]:

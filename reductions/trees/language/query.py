@@ -70,7 +70,8 @@ class Witness:
 
     values: Mapping[str, Term]
     evidence: Formula | None = None
-    """A formula that implies the query and needs no search to evaluate: its solved form, or a part of that."""
+    """What the solver says of them: its solved form, or a part of that. A witness must satisfy it, but that proves
+    nothing about the query."""
 
 
 def query(

@@ -10,6 +10,7 @@ from reductions.trees.families import game, huge
 from reductions.trees.language.formulas import conjuncts, pieces
 from reductions.trees.language.variation import disguise, simplify
 from reductions.trees.language.writer import write
+from reductions.trees.rewrite import solved_form
 from tests.reductions.trees.helpers import parsed, random_instance
 from tests.support import DATA, command, records, solved
 
@@ -78,7 +79,7 @@ def test_games_match_their_closed_forms(number, moves):
 
 
 def test_the_huge_tree():
-    assert solved(parsed(huge(Seeded(0), 3).text)).solved_form == "X = " + "s(" * 15 + "0" + ")" * 15
+    assert repr(solved_form(parsed(huge(Seeded(0), 3).text))) == "X = " + "s(" * 15 + "0" + ")" * 15
 
 
 def test_the_zebra():

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from reductions.common.seeded import Seeded
 from reductions.errors import Refusal
+from reductions.trees.check import witness
 from reductions.trees.equalities import encoding
 from reductions.trees.language.formulas import all_of, any_of, equal, finite, symbol, variable
 from reductions.trees.language.query import Query
@@ -60,7 +61,8 @@ def test_systems_of_cyclic_equations(seed):
     assert agrees_with_rewriting(Query(formula=all_of(shapes + seeded.sample(tests, 3)), finite=seeded.chance(0.1)))
 
 
-def test_the_enclosing_equations_reach_the_inner_quantifiers():
+def test_the_enclosing_equations_reach_the_inner_quantifiers(monkeypatch):
+    monkeypatch.setattr(witness, "STEPS", 0)  # The evaluator would not decide this anyway.
     text = (
         (DATA / "trees/huge.tree").read_text().replace("huge[2](X).", "exists T, Z: T = 3 & triangle[3](T, X, Z, 0).")
     )

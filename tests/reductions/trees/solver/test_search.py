@@ -86,7 +86,7 @@ def compare_with_plain_search(query):
 @given(st.integers(0, 10**6))
 def test_the_short_cuts_keep_the_answer(seed):
     query = linked_query(seed)
-    assert by_evaluation(query, compare_with_plain_search(query), 0.02) != "disagreed"
+    assert by_evaluation(query, compare_with_plain_search(query), 0.02) == "agreed"
 
 
 def test_a_chain_of_choices_is_not_followed_branch_by_branch():
