@@ -32,6 +32,12 @@ def _rewrite() -> Procedure:
     return Procedure(decide)
 
 
+def _rules() -> Procedure:
+    from reductions.trees.rules.encoding import decide, objection
+
+    return Procedure(decide, objection=objection)
+
+
 def _equalities() -> Callable[..., Encoded[Any]]:
     from reductions.trees.equalities.encoding import encode
 
@@ -62,6 +68,17 @@ CATALOG = Catalog(
                 "the existential part as equalities between subterms",
                 Deferred(_equalities),
                 compares=True,
+            ),
+            Encoding.deferred(
+                "rules",
+                "the rewriting rules of the tree papers, as printed",
+                _rules,
+                Option(
+                    "rules", int, None, "the system with this many rules, in place of the theory's own", (11, 12, 16)
+                ),
+                Option("trace", bool, False, "show each step of the rewriting rules"),
+                Option("max_steps", int, None, "give up after this many steps of the rewriting rules", least=1),
+                uses_backend=False,
             ),
         ),
     ),

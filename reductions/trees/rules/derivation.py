@@ -1,0 +1,75 @@
+"""Applying a system's rules until none applies, by the strategy of Dao's section 6.1.2.
+
+The leftmost part comes first, and distribution waits until all parts have reached the last level.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from math import inf
+
+from reductions.errors import Undecided
+from reductions.recursion import Recursive, unwind
+from reductions.trees.rules.redundancy import drop_redundant
+from reductions.trees.rules.systems import REDUNDANCY, System
+from reductions.trees.rules.working import Working
+
+Observer = Callable[[str, Callable[[], Working]], None]
+"""Hears each step's rule, and may ask for the whole formula after it."""
+
+
+class Derivation:
+    """`used` counts the steps by rule. After `most` steps, the derivation raises `Undecided`."""
+
+    def __init__(self, system: System, observer: Observer | None = None, most: float = inf) -> None:
+        self._system = system
+        self._observer = observer
+        self._most = most
+        self.steps = 0
+        self.used: Counter[str] = Counter()
+        self._path: list[tuple[list[Working], list[Working], Working]] = []
+        """For each conjunction that is being rewritten, from the outside in: what `_conjunction` has in hand."""
+
+    def final(self, initial: Working) -> Working:
+        """From `¬⁰¬³ p` to `¬⁰ q`, where `q` is a conjunction at the last level and has depth 2 at most."""
+        final = initial._replace(parts=tuple(unwind(self._parts(initial))))
+        if reduced := drop_redundant(final):
+            final = reduced[0]
+            self._step(REDUNDANCY, lambda: final)
+        return final
+
+    def _parts(self, outer: Working) -> Recursive[list[Working]]:
+        """The parts of a formula, once no rule applies to any of them or inside it."""
+        system = self._system
+        done: list[Working] = []
+        todo = list(reversed(outer.parts))
+        self._path.append((done, todo, outer))
+        while todo:
+            p = todo.pop()
+            if p.level not in system:
+                done.append(p)
+                continue
+            if any(part.level in system for part in p.parts):
+                p = p._replace(parts=tuple((yield self._parts(p))))
+            for number, rule in system[p.level].items():
+                if (rewritten := rule(p)) is not None:
+                    todo += reversed(rewritten)
+                    self._step(number, self._whole)
+                    break
+            else:
+                raise AssertionError(f"no rule applies at level {p.level}")
+        self._path.pop()
+        return done
+
+    def _step(self, number: str, whole: Callable[[], Working]) -> None:
+        self.steps += 1
+        self.used[number] += 1
+        if self.steps > self._most:
+            raise Undecided(f"the rules reach no solved form in {self._most:,} steps")
+        if self._observer:
+            self._observer(number, whole)
+
+    def _whole(self) -> Working:
+        inner: list[Working] = []
+        for done, todo, outer in reversed(self._path):
+            inner = [outer._replace(parts=(*done, *inner, *reversed(todo)))]
+        return inner[0]
