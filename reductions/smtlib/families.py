@@ -11,10 +11,11 @@ Constructors = dict[str, list[tuple[str, str]]]
 
 
 def datatypes(
-    seeded: Seeded, *, alternations: int, atoms: int, codata: bool, leaves: str = "few", **on: bool
+    seeded: Seeded, *, alternations: int, atoms: int, codata: bool, leaves: str = "few", functions: int = 0, **on: bool
 ) -> Written:
     signature = _signature(seeded, codata, leaves)
-    formulas = _DatatypeFormulas(seeded, signature, alternations > 0, on)
+    ranks = {f"f{n}": [seeded.choice(_SORTS) for _ in range(seeded.between(2, 3))] for n in range(functions)}
+    formulas = _DatatypeFormulas(seeded, signature, ranks, alternations > 0, on)
     lines = ["(declare-sort U 0)", "(declare-const anyU U)"] if leaves == "U" else []
     for group in (["Colour"], ["Pair"], ["S", "T"]):
         heads = " ".join(f"({sort} 0)" for sort in group)
@@ -23,6 +24,7 @@ def datatypes(
     constants = [(f"c{number}", seeded.choice(_SORTS)) for number in range(3)]
     lines += [f"(declare-const {name} {sort})" for name, sort in constants]
     lines += [f"(declare-const any{sort} {sort})" for sort in signature]
+    lines += [f"(declare-fun {name} ({' '.join(takes)}) {gives})" for name, (*takes, gives) in ranks.items()]
     if alternations:
         lines.append(f"(assert {formulas.alternating(constants, alternations + 1, atoms)})")
     else:
@@ -161,10 +163,19 @@ def _constructor(name: str, fields: list[tuple[str, str]]) -> str:
 
 
 class _DatatypeFormulas:
-    """A scope lists terms with their sorts. Under a quantifier, a selector always stands behind its tester."""
+    """A scope lists terms with their sorts. Under a quantifier, a selector always stands behind its tester, and a
+    function takes ground terms only. `ranks` has the sorts that each function takes, and last the one that it gives."""
 
-    def __init__(self, seeded: Seeded, signature: dict[str, Constructors], guarded: bool, on: dict[str, bool]) -> None:
+    def __init__(
+        self,
+        seeded: Seeded,
+        signature: dict[str, Constructors],
+        ranks: dict[str, list[str]],
+        guarded: bool,
+        on: dict[str, bool],
+    ) -> None:
         self._seeded, self._signature, self._guarded = seeded, signature, guarded
+        self._ranks = ranks
         self._selectors, self._testers = on.get("selectors", True), on.get("testers", True)
 
     def alternating(self, scope: list[tuple[str, str]], blocks: int, atoms: int) -> str:
@@ -204,6 +215,9 @@ class _DatatypeFormulas:
             connective = seeded.choice(["and", "and", "or", "or", "=>", "="])
             return f"({connective} {self.formula(scope, left)} {self.formula(scope, atoms - left)})"
         name, sort = seeded.choice(scope[-3:])
+        if self._ranks and seeded.chance(0.4):
+            function = seeded.choice(list(self._ranks))
+            name, sort = self._applied(scope, function, 1), self._ranks[function][-1]
         if sort not in self._signature or not self._testers or seeded.chance(0.7):
             others = [one for one in scope if one[0] != name or seeded.chance(0.2)]
             subject = name if seeded.chance(0.7) else self._term(scope, sort, 1)
@@ -216,9 +230,15 @@ class _DatatypeFormulas:
                 atom = f"({seeded.choice(['and', '=>'])} {atom} {inner})"
         return f"(not {atom})" if seeded.chance(0.4) else atom
 
+    def _applied(self, scope: list[tuple[str, str]], function: str, depth: int) -> str:
+        ground = [(term, sort) for term, sort in scope if "x" not in term]
+        return f"({function} {' '.join(self._term(ground, sort, depth) for sort in self._ranks[function][:-1])})"
+
     def _term(self, scope: list[tuple[str, str]], sort: str, depth: int) -> str:
         seeded = self._seeded
         known = [name for name, one in scope if one == sort]
+        if depth > 0 and (fitting := [f for f, rank in self._ranks.items() if rank[-1] == sort]) and seeded.chance(0.3):
+            return self._applied(scope, seeded.choice(fitting), depth - 1)
         if depth > 0 and self._selectors and seeded.chance(0.25):
             for name, outer in seeded.shuffled(scope):
                 for constructor, fields in self._signature.get(outer, {}).items():

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from reductions.common.numbers import nearer_to_zero
 from reductions.common.seeded import Seeded
 from reductions.sets.language.model import COMPARISONS, OPERATIONS, Formula, Node, Table, relinked
 
@@ -21,7 +22,7 @@ def disguise(formula: Formula, seeded: Seeded) -> Formula:
 
 
 def simplify(formula: Formula) -> Iterator[Formula]:
-    """Put an operand in the place of its node, drop one from a list, or halve a number."""
+    """Put an operand in the place of its node, drop one from a list, or make a number smaller."""
     for place, node in reversed(list(enumerate(formula.nodes))):
         for simpler in _simpler(formula.nodes, node):
             yield _rebuilt([*formula.nodes[:place], simpler, *formula.nodes[place + 1 :]], formula.conjuncts)
@@ -34,8 +35,10 @@ def _simpler(nodes: Sequence[Node], node: Node) -> Iterator[Node]:
         for gone in range(len(node.operands)):
             operands, weights = ((*items[:gone], *items[gone + 1 :]) for items in (node.operands, node.weights))
             yield node._replace(operands=operands, weights=weights)
-    if node.bound:
-        yield node._replace(bound=int(node.bound / 2))
+    yield from (node._replace(bound=bound) for bound in nearer_to_zero(node.bound))
+    for place, weight in enumerate(node.weights):
+        for smaller in filter(None, nearer_to_zero(weight)):
+            yield node._replace(weights=(*node.weights[:place], smaller, *node.weights[place + 1 :]))
 
 
 def _rebuilt(nodes: Sequence[Node], conjuncts: Sequence[int]) -> Formula:
