@@ -32,6 +32,8 @@ def solve(
     progress: Callable[[Result], None] = lambda result: None,
 ) -> Result:
     """Fill in `result`. `progress` hears what is known so far, for the case that this process is killed."""
+    if settings.external:
+        return settings.external.solve(instance, settings, result, progress)
     known = described(instance, result or Result())
     progress(known)
     clock = Clock(known.seconds)

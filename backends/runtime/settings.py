@@ -15,6 +15,7 @@ from reductions.contract import Instance, Session, Want
 from reductions.errors import UsageError
 
 if TYPE_CHECKING:
+    from backends.runtime.external import External
     from reductions.ir import IR
 
 TIMEOUT = Option("timeout", float, None, "seconds for each instance, reading and encoding included", least=0.001)
@@ -48,6 +49,8 @@ class Settings:
     afterwards: tuple[Callable[[Instance, Any, Result, Settings], Result], ...] = ()
     """Steps that follow a verdict, in the worker. Each takes the instance, its model or None, and the result so far."""
     certifier: Callable[[], Certifier] | None = None
+    external: External | None = None
+    """An outside program, which then answers in the place of the backend."""
 
     def __post_init__(self) -> None:
         if (backend := self.chosen_backend()) and not backend.installed:
