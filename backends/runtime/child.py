@@ -23,6 +23,11 @@ def packed(message: Any) -> bytes:
     return len(data).to_bytes(HEADER) + data
 
 
+def serving() -> bool:
+    """Whether this process is a worker."""
+    return _replies is not None
+
+
 def notify(note: Any) -> None:
     """Tell the caller something while the call goes on. Outside a worker, nobody listens."""
     _send(packed(("note", note)))
