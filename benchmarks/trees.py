@@ -14,12 +14,12 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import tamis
+from backends.formats.native.trees import Script
 from benchmarks.measure import TAMIS, prepare, run, table, timed
 from reductions.common.seeded import Seeded
 from reductions.trees import families
 from reductions.trees.language.query import Query
-from verify.oracles import Oracle, ask
-from verify.trees.translation import Script
+from verify.oracles import ask
 
 DATA = Path(__file__).parent.parent / "data" / "trees"
 THESIS = {
@@ -31,7 +31,7 @@ THESIS = {
     "birthday": {0: 0.0},
     "zebra": {0: 8.69},
 }
-PEERS: tuple[Oracle, ...] = ("z3-default", "z3-qsat", "cvc5")
+PEERS = ("z3-default", "z3-qsat", "cvc5")
 
 
 def numeral(n: int) -> str:
