@@ -41,6 +41,10 @@ class Option:
     most: float | None = None
     compared: tuple[Any, ...] = ()
     """Values that `tamis diff` runs beside the default, unless the user sets the option."""
+    budget: int | None = None
+    """Of a limit on an encoding's work: its value in `tamis diff`, unless the user sets it or names the encoding."""
+    selects: bool = False
+    """Whether setting it asks for its encoding, where none is named."""
     added: bool = False
     """Of a family's parameter: at its default it stays out of the header, so older instances keep their bytes."""
     swarm: tuple[Any, ...] = ()

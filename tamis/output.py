@@ -57,7 +57,7 @@ def _lines(result: Result) -> Iterator[str]:
     if result.status == "unknown":
         yield f"  reason: {result.reason}"
     for number, step in enumerate(result.trace or (), 1):
-        yield f"  {number}. {step['rule']}: {step['formula']}"
+        yield f"  {number}. rule {step['rule']}: {step['formula']}"
     if result.solved_form is not None:
         yield f"  solved form: {result.solved_form}"
     if result.count is not None:

@@ -45,7 +45,9 @@ def solve(
     task = BackendTask(settings, settings.want, clock, lambda: progress(so_far()), certifier)
     try:
         encoding = settings.chosen_encoding(instance)
+        unused = [option.flag for option in settings.selecting if option not in encoding.options]
         known = replace(known, encoding=encoding.name)
+        known = known.warned(*(f"{flag} does nothing under the encoding {encoding.name}" for flag in unused))
         progress(so_far())
         with clock.timed("solve"):
             answer = task.decide(instance, encoding)

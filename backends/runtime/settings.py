@@ -81,4 +81,11 @@ class Settings:
     def chosen_encoding(self, instance: Instance, *, to_ir: bool = False) -> Encoding:
         if isinstance(self.encoding, Encoding):
             return self.encoding
-        return registry.encoding_for(instance, self.encoding, to_ir=to_ir)
+        own = registry.PROBLEMS[instance.problem].encodings
+        selected = (one.name for one in own if any(option in one.options for option in self.selecting))
+        return registry.encoding_for(instance, self.encoding or next(selected, None), to_ir=to_ir)
+
+    @property
+    def selecting(self) -> list[Option]:
+        """The options that are set and ask for their encoding."""
+        return [option for name, value in self.options.items() if value and (option := registry.OPTIONS[name]).selects]
