@@ -17,6 +17,7 @@ DATATYPES = (
         added=True,
         swarm=("few", "few", "one", "Int", "U"),
     ),
+    Option("functions", int, 0, "how many uninterpreted functions", least=0, most=100, added=True, swarm=(0, 0, 1, 3)),
     *features(selectors="selectors", testers="testers as atoms"),
 )
 SETS = (
