@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from reductions.ir import Assignment, Ints
 
 
 class Solver(ABC):
-    """A `Session`. An adapter is built as `Adapter(ir, incremental=..., threads=...)`, and has three methods."""
+    """A `Session`. An adapter is built as `Adapter(ir, incremental=..., threads=...)`, and has three methods.
+
+    Where the user gave some, it also gets `parameters`, as texts by name, and raises `UsageError` for a bad one.
+    """
 
     @abstractmethod
     def solve(self, assumptions: Sequence[int] = ()) -> Assignment | None: ...
@@ -28,3 +32,13 @@ class Solver(ABC):
     def _identity(self, assignment: Assignment, watched: Ints) -> Ints:
         """What a blocking clause negates: literals that hold in just the solutions that agree on the watched ones."""
         return np.where(assignment.holds(watched), watched, -watched)
+
+
+def typed(text: str) -> bool | int | float | str:
+    """A parameter's value, as the first of these types that can read it."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text

@@ -1,23 +1,37 @@
 """The SAT solvers that PySAT bundles."""
 
+import ctypes
 import gc
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from pysat.solvers import Solver as Library
+from pysat.solvers import pysolvers
 
 from backends.passes.chains import TO_CLAUSES
 from backends.passes.lowered import lower
-from backends.solvers.base import Solver
-from reductions.errors import Undecided
+from backends.solvers.base import Solver, typed
+from reductions.errors import Undecided, UsageError, quoted
 from reductions.ir import IR, Assignment
+
+_GLUCOSE = {"rnd-seed": (1, 2**31 - 1)} | dict.fromkeys(
+    ("rnd-freq", "rnd-init-act", "rnd-pol", "rnd-first-descent"), (0, 1)
+)
 
 
 class PySat(Solver):
-    def __init__(self, ir: IR, *, incremental: bool, threads: int, name: str) -> None:
+    def __init__(
+        self, ir: IR, *, incremental: bool, threads: int, name: str, parameters: Mapping[str, str] | None = None
+    ) -> None:
         lowered = lower(ir, *TO_CLAUSES)
         self._lift, self._booleans = lowered.lift, lowered.ir.booleans
         self._solver = Library(name=name)
+        for key, value in options(name, parameters or {}).items():
+            try:
+                self._solver.configure({key: value})  # One at a time, as Glucose reads only one.
+            except (pysolvers.error, TypeError, ValueError, OverflowError) as error:
+                raise UsageError(f"{key}={value}: {error}") from None
         self._core: list[int] = []
         clauses = lowered.ir.clauses
         # Several solvers crash on an empty clause, on no clause at all, or on assuming a variable that they never saw.
@@ -57,6 +71,33 @@ class PySat(Solver):
         self._refuted |= not len(literals)
         if not self._refuted:
             self._solver.add_clause(list(map(int, literals)))
+
+
+def options(name: str, parameters: Mapping[str, str]) -> dict[str, Any]:
+    """What `configure` takes. CaDiCaL and Glucose pass over a bad parameter in silence, so theirs are checked here."""
+    found: dict[str, Any] = {key: typed(text) for key, text in parameters.items()}
+    for key, value in found.items() if name != "ergo" else ():
+        limits = _GLUCOSE.get(key) if name == "glucose42" else _cadical_range(name, key)
+        if limits is None:
+            raise UsageError(f"the solver {name} has no parameter {quoted(key)}")
+        if isinstance(value, str) or not limits[0] <= value <= limits[1] or (key != "rnd-freq" and value % 1):
+            raise UsageError(f"{key} takes a number from {limits[0]} to {limits[1]}, not {quoted(parameters[key])}")
+        found[key] = value if key == "rnd-freq" else int(value)
+    return found
+
+
+class _CadicalOption(ctypes.Structure):
+    _fields_ = (("name", ctypes.c_char_p), *((field, ctypes.c_int) for field in ("default", "least", "most")))
+
+
+def _cadical_range(name: str, key: str) -> tuple[int, int] | None:
+    """From CaDiCaL's own table, through `Options::has`, for which PySAT has no binding."""
+    lookup = getattr(ctypes.CDLL(pysolvers.__file__), f"_ZN10CaDiCaL{name[-3:]}7Options3hasEPKc", None)
+    if lookup is None:
+        raise UsageError("this build of PySAT hides CaDiCaL's list of parameters, so none can be checked")
+    lookup.restype = ctypes.POINTER(_CadicalOption)
+    option = lookup(key.encode())
+    return (option.contents.least, option.contents.most) if option else None
 
 
 def refutation(ir: IR, name: str) -> list[str] | None:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from reductions.catalog import Deferred
-from reductions.errors import Refusal
+from reductions.errors import Refusal, TamisError, Undecided, UsageError, quoted
+from reductions.registry import named
 
 if TYPE_CHECKING:
     from reductions.contract import Session
@@ -20,6 +22,8 @@ AUTO = "auto"
 PORTFOLIO = "portfolio"
 MAIN_BACKENDS = ("cpsat", "pysat", "z3")
 NOT_BUILT = "not built; install tamis again where there is a C++17 compiler"
+_PARAMETER = re.compile(r"\s*([\w./-]+)\s*=\s*([^\s\[\]=]+)\s*", re.ASCII)
+_accepted: set[str] = set()
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,10 @@ class Backend:
     """Whether it can write a DRAT proof."""
     compiled: str | None = None
     """The module that it needs, which an install without a compiler lacks."""
+    tunable: bool = False
+    """Whether its adapter takes `parameters`."""
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    """The solver's own, as the user gave them. They are part of the name."""
 
     @property
     def installed(self) -> bool:
@@ -43,7 +51,8 @@ class Backend:
     def open(self, ir: IR, *, incremental: bool = False, threads: int = 1) -> Session:
         if incremental:
             self.require_incremental()
-        return self.adapter(ir, incremental=incremental, threads=threads, **self.arguments)
+        tuning = {"parameters": self.parameters} if self.parameters else {}
+        return self.adapter(ir, incremental=incremental, threads=threads, **self.arguments, **tuning)
 
     def require_incremental(self) -> None:
         if not self.incremental:
@@ -65,6 +74,12 @@ def _z3() -> Callable[..., Session]:
     return Z3
 
 
+def _milp() -> Callable[..., Session]:
+    from backends.solvers.milp import Milp
+
+    return Milp
+
+
 def _order() -> Callable[..., Session]:
     from backends.solvers.order.adapter import Order
 
@@ -80,14 +95,18 @@ def _pysat_adapter() -> Callable[..., Session]:
 def _pysat(solver: str, summary: str, *, name: str | None = None, incremental: bool = True) -> Backend:
     adapter = Deferred(_pysat_adapter)
     proves = solver.startswith(("cadical", "glucose", "lingeling"))
-    return Backend(name or f"pysat:{solver}", summary, "python-sat", adapter, {"name": solver}, incremental, proves)
+    tunable = solver in ("cadical153", "cadical195", "cadical300", "ergo", "glucose42")
+    name = name or f"pysat:{solver}"
+    return Backend(name, summary, "python-sat", adapter, {"name": solver}, incremental, proves, tunable=tunable)
 
 
 BACKENDS = {
     backend.name: backend
     for backend in (
-        Backend("cpsat", "OR-Tools CP-SAT", "ortools", Deferred(_cpsat)),
-        Backend("z3", "Z3", "z3-solver", Deferred(_z3)),
+        Backend("cpsat", "OR-Tools CP-SAT", "ortools", Deferred(_cpsat), tunable=True),
+        Backend("z3", "Z3", "z3-solver", Deferred(_z3), tunable=True),
+        Backend("highs", "HiGHS, a MILP solver", "ortools", Deferred(_milp), {"name": "highs"}, tunable=True),
+        Backend("scip", "SCIP, a MILP solver", "ortools", Deferred(_milp), {"name": "scip"}, tunable=True),
         Backend(
             "order",
             "tamis's own solver for comparisons",
@@ -125,6 +144,56 @@ ALIASES = {
     "pysat:kissat": "pysat:kissat404",
     "pysat:minisat": "pysat:minisat22",
 }
+
+
+def backend_named(text: str) -> Backend | None:
+    """`NAME` or `NAME[key=value,…]`; None for `auto` and `portfolio`. Raises `UsageError`, also for a bad parameter."""
+    name, bracket, rest = (part.strip() for part in text.partition("["))
+    backend = named({AUTO: None, PORTFOLIO: None} | BACKENDS, ALIASES.get(name, name), "backend")
+    if not bracket:
+        return backend
+    pairs = [_PARAMETER.fullmatch(item) for item in rest.removesuffix("]").split(",") if item.strip()]
+    if not rest.endswith("]") or not all(pairs):
+        raise UsageError(f"a backend with parameters is written NAME[key=value,…], not {quoted(text)}")
+    parameters = {pair[1]: pair[2] for pair in pairs if pair}
+    if len(parameters) < len(pairs):
+        raise UsageError(f"{quoted(text)} gives a parameter twice")
+    if backend is None or (parameters and not backend.tunable):
+        able = ", ".join(name for name, backend in BACKENDS.items() if backend.tunable)
+        raise UsageError(f"the backend {name} has no parameters; these have: {able}")
+    if not parameters:
+        return backend
+    listed = ",".join(f"{key}={value}" for key, value in parameters.items())
+    tuned = replace(backend, name=f"{backend.name}[{listed}]", parameters=parameters)
+    _require_accepted(tuned)
+    return tuned
+
+
+def _require_accepted(backend: Backend) -> None:
+    """Only the solver knows its parameters. It is asked in a worker, since it may print, or abort on a bad one."""
+    from backends.runtime.child import serving
+    from backends.runtime.worker import Limits, Worker
+
+    if backend.name not in _accepted and not serving():
+        try:
+            with Worker.take() as worker:
+                worker.call(_try_out, backend, limits=Limits(120))
+        except TamisError as error:
+            raise UsageError(f"the backend {backend.name}: {error}") from None
+        _accepted.add(backend.name)
+
+
+def _try_out(backend: Backend) -> None:
+    """On clauses alone, and with arithmetic, since a solver may have an engine for each."""
+    from reductions.ir import Builder
+
+    ir = Builder()
+    ir.clause([ir.boolean(), ir.boolean()])
+    clauses = ir.build()
+    ir.linear(integers=[(1, ir.integer(0, 2)), (2, ir.integer(0, 2))], at_least=3)
+    for one in (clauses, ir.build()):
+        with suppress(Undecided):
+            backend.open(one).solve()
 
 
 @cache
