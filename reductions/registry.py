@@ -1,6 +1,7 @@
 """Every problem, reader and family, by name."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from reductions.catalog import Encoding, Option, Problem, Reader, keywords
@@ -40,30 +41,55 @@ def named_reader(format: str) -> Reader:
     return SUFFIXES.get("." + format) or named(READERS, format, "format")
 
 
-def reader_for(source: Source, format: str | None) -> Reader | None:
-    return SUFFIXES.get(source.suffix) if format is None else named_reader(format)
-
-
-def _required_reader(source: Source, format: str | None) -> Reader:
-    reader = reader_for(source, format)
-    if reader is None:
-        source.content()  # A missing file or a folder is the better thing to report.
-        raise InputError(f"its name does not tell its format; give --format with one of {', '.join(READERS)}")
-    return reader
+def reader_for(source: Source, format: str | None) -> Reader:
+    """The reader that is named, or that the extension tells, or one that looks at the content."""
+    return SUFFIXES.get(source.suffix, _BY_CONTENT) if format is None else named_reader(format)
 
 
 def read(source: Source, format: str | None, options: Mapping[str, Any]) -> Iterator[Instance | InputError]:
     """The instances of a file in order, with an error in the place of each that cannot be read."""
     try:
-        reader = _required_reader(source, format)
+        reader = reader_for(source, format)
+        if reader is _BY_CONTENT or (format is None and source.suffix == ".xml"):
+            reader = _sniffed(source, options) or reader
         empty = True
         for item in reader.read(source, **keywords(reader.options, options)):
             empty = False
-            yield _placed(item, source) if isinstance(item, InputError) else item
+            yield _placed(item, source) if isinstance(item, InputError) else _with_guesses(item, source)
         if empty:
             raise InputError("holds nothing to solve")
     except InputError as error:
         yield _placed(error, source)
+
+
+def _sniffed(source: Source, options: Mapping[str, Any]) -> Reader | None:
+    """The one reader that the text looks like or, if it looks like several, the one that can read it."""
+    from reductions.sniffing import candidates
+
+    names = [name for name in candidates(source.text()) if name in READERS]
+    if len(names) > 1:
+        names = [name for name in names if isinstance(next(read(source, name, options)), Instance)] or names
+    if len(names) > 1:
+        raise InputError(f"could be {' or '.join(names)}; give --format")
+    return READERS[names[0]] if names else None
+
+
+def _unknown_format(source: Source) -> Iterator[Instance]:
+    raise InputError(f"neither its name nor its text tells its format; give --format with one of {', '.join(READERS)}")
+
+
+_BY_CONTENT = Reader("", (), "", _unknown_format)
+
+
+def _with_guesses(instance: Instance, source: Source) -> Instance:
+    """With a warning if a constraint, and not just a comment, has bytes that were read by a guess."""
+    guessed = source.guessed - {"\xa0"}
+    for part in PROBLEMS[instance.problem].parts(instance) if guessed else ():
+        if not guessed.isdisjoint(part.text):
+            where = f"line {part.line}" if part.line else "the file"
+            warning = f"{where} is not UTF-8, and was read as Windows-1252: {quoted(part.text)}; save it as UTF-8"
+            return replace(instance, warnings=(*instance.warnings, warning))
+    return instance
 
 
 def encoding_for(instance: Instance, name: str | None, *, to_ir: bool = False) -> Encoding:

@@ -19,8 +19,15 @@ from reductions.catalog import (
 from reductions.common.presolving import PRESOLVE
 
 CALCULUS = Option(
-    "calculus", str, "allen", "allen, point, cardinal, rectangle, block3, block4, rcc5, rcc8, or a GQR .spec file"
+    "calculus",
+    str,
+    "allen",
+    "allen, extended, point, cardinal, rectangle, block3, block4, rcc5, rcc8, or a GQR .spec file",
 )
+_READ_AS = replace(CALCULUS, default=None, help=f"{CALCULUS.help} (default: the file's own, or allen)")
+_DATES = Option("dates", bool, False, "TimeML, RDF: let known dates constrain the network too")
+_COLUMNS = Option("columns", str, None, "CSV: the columns of a file with no header, as in source,target,relation,-")
+_RELATIONS = Option("relations", str, None, "CSV: what the file's own words mean, as in b=before,s=equals")
 _LAZY_RULES = Option("lazy_rules", bool, True, "regions: add a rule only once a solution breaks it", compared=(False,))
 _GRAPH = Option("graph", str, "chordal", "lattice, support: the graph to encode", choices=("chordal", "complete"))
 
@@ -106,6 +113,18 @@ def _read_timeml() -> Read:
     return read
 
 
+def _read_rows() -> Read:
+    from reductions.qualitative.readers.rows import read
+
+    return read
+
+
+def _read_rdf() -> Read:
+    from reductions.qualitative.readers.rdf import read
+
+    return read
+
+
 def _model_a() -> Make:
     from reductions.qualitative.families import model_a
 
@@ -149,10 +168,12 @@ CATALOG = Catalog(
         ),
     ),
     readers=(
-        Reader("csp", (".csp",), "GQR networks", Deferred(_read_csp), (CALCULUS,)),
-        Reader("qualreas", (".json",), "a qualreas network", Deferred(_read_qualreas), (CALCULUS,), single=True),
-        Reader("sparq", (".sparq",), "SparQ networks", Deferred(_read_sparq), (CALCULUS,)),
-        Reader("timeml", (".tml",), "the TLINKs of a TimeML document", Deferred(_read_timeml), single=True),
+        Reader("csp", (".csp",), "GQR networks", Deferred(_read_csp), (_READ_AS,)),
+        Reader("qualreas", (".json",), "a qualreas network", Deferred(_read_qualreas), (_READ_AS,), single=True),
+        Reader("sparq", (".sparq",), "SparQ networks", Deferred(_read_sparq), (_READ_AS,)),
+        Reader("timeml", (".tml",), "the TLINKs of a TimeML document", Deferred(_read_timeml), (_DATES,), single=True),
+        Reader("csv", (".csv", ".tsv"), "networks as rows", Deferred(_read_rows), (_READ_AS, _COLUMNS, _RELATIONS)),
+        Reader("rdf", (".ttl", ".nt", ".rdf", ".owl"), "OWL-Time and GeoSPARQL", Deferred(_read_rdf), (_DATES,)),
     ),
     families=(
         _family("network-a", "Nebel's model A: random labels on random pairs", Deferred(_model_a), 5, 3.0),

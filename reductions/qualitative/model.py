@@ -1,20 +1,26 @@
 """A network, as its input states it."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cache
 from typing import ClassVar, NamedTuple
 
 from reductions.common.bits import members
 from reductions.common.seeded import Seeded
 from reductions.contract import Instance, Part
+from reductions.errors import InputError
 from reductions.qualitative import calculi
 from reductions.qualitative.calculi.calculus import Calculus
+from reductions.qualitative.calculi.instants import reflexive
 from reductions.qualitative.readers.labels import Labels
+from reductions.source import normal
 
 MAX_NODES = 1_000_000
+Weight = Fraction | int | None
 Pairs = dict[tuple[int, int], int]
-"""A label for each of some pairs of nodes, the lower node first."""
+"""A label for each of some pairs of nodes, the lower node first. In `extended`, a node may be paired with itself."""
 
 
 class Constraint(NamedTuple):
@@ -34,14 +40,21 @@ class Network(Instance):
     calculus: Calculus
     nodes: Sequence[str]
     constraints: Sequence[Constraint]
+    weights: Mapping[Constraint, Weight] = field(default_factory=dict)
+    """Of the constraints that do not weigh 1."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys((*self.calculus.warnings, *self.warnings))))
 
     def pairs(self) -> Pairs | None:
         """All that is said of each constrained pair. None if that leaves some pair no relation."""
         anything, converse = self.calculus.anything, cache(self.calculus.converse)
+        itself = reflexive(self.calculus)
         pairs: Pairs = {}
         for one, other, label, _, _ in self.constraints:
             if one == other:
-                label &= 1 << self.calculus.identity
+                if (label := label & itself) != itself:
+                    pairs[one, one] = label = pairs.get((one, one), itself) & label
             elif label != anything:
                 pair, label = ((one, other), label) if one < other else ((other, one), converse(label))
                 pairs[pair] = label = pairs.get(pair, anything) & label
@@ -58,23 +71,41 @@ class Nodes(dict[str, int]):
         return self[name]
 
 
+Link = tuple[str | int, str | Iterable[str], str | int]
+
+
 def network(
-    constraints: Iterable[tuple[str | int, str | Iterable[str], str | int]],
+    constraints: Iterable[Link | tuple[str | int, str | Iterable[str], str | int, float | Weight]],
     *,
     calculus: str = "allen",
     nodes: Iterable[str | int] = (),
     name: str | None = None,
 ) -> Network:
-    """A network from triples such as `("tea", "< m", "walk")`. `nodes` come first, and need be in no triple."""
-    labels = Labels(calculi.named(calculus))
-    places = Nodes({node: place for place, node in enumerate(dict.fromkeys(map(str, nodes)))})
-    listed = [
-        Constraint(
-            places[str(one)], places[str(other)], labels.parse(words) if isinstance(words, str) else labels.of(words)
+    """A network from triples such as `("tea", "< m", "walk")`. `nodes` come first, and need be in no triple.
+
+    A fourth item is the constraint's weight in a repair, or None if it is hard. Its `line` is then its place, from 1.
+    """
+    labels, given = Labels(calculi.named(calculus)), list(constraints)
+    places = Nodes({node: place for place, node in enumerate(dict.fromkeys(normal(str(node)) for node in nodes))})
+    weighted = any(len(link) > 3 for link in given)
+    listed, weights = [], {}
+    for number, (one, words, other, *weight) in enumerate(given, 1):
+        label = labels.parse(words) if isinstance(words, str) else labels.of(words)
+        listed.append(
+            Constraint(places[normal(str(one))], places[normal(str(other))], label, number if weighted else None)
         )
-        for one, words, other in constraints
-    ]
-    return Network(labels.calculus, list(places), listed, name=name)
+        if weight:
+            weights[listed[-1]] = _weight(weight[0], number)
+    return Network(labels.calculus, list(places), listed, weights, name=name)
+
+
+def _weight(given: object, number: int) -> Weight:
+    if given is None or given == float("inf"):
+        return None
+    with suppress(ValueError):
+        if (weight := Fraction(str(given))) >= 0:
+            return weight
+    raise InputError(f"a weight is a number from 0 up, or None for a hard constraint, not {given!r}", number)
 
 
 def triples(network: Network) -> list[tuple[str, list[str], str]]:
@@ -85,7 +116,11 @@ def triples(network: Network) -> list[tuple[str, list[str], str]]:
 
 def parts(network: Network) -> list[Part]:
     return [
-        Part(constraint.line, constraint.text or " ".join([one, other, "(", *names, ")"]))
+        Part(
+            constraint.line,
+            constraint.text or " ".join([one, other, "(", *names, ")"]),
+            network.weights.get(constraint, 1),
+        )
         for constraint, (one, names, other) in zip(network.constraints, triples(network), strict=True)
     ]
 
@@ -94,30 +129,46 @@ def restrict(network: Network, places: Sequence[int]) -> Network:
     return replace(network, constraints=[network.constraints[place] for place in places], expected=None)
 
 
+def without_free_nodes(network: Network) -> Network:
+    """The same constraints on just the nodes that they name, numbered anew."""
+    used = sorted({node for constraint in network.constraints for node in constraint[:2]})
+    if len(used) == len(network.nodes) or not used:
+        return network
+    place = {node: place for place, node in enumerate(used)}
+    kept = [Constraint(place[one], place[other], label) for one, other, label, _, _ in network.constraints]
+    return _rewritten(network, network.constraints, kept, len(used))
+
+
 def disguise(network: Network, seeded: Seeded) -> Network:
     """Renumber the nodes, shuffle the constraints and turn half of them round."""
-    moved = seeded.shuffled(range(len(network.nodes)))
+    moved, shuffled = seeded.shuffled(range(len(network.nodes))), seeded.shuffled(network.constraints)
     constraints = [
         Constraint(moved[other], moved[one], network.calculus.converse(label))
         if seeded.chance(0.5)
         else Constraint(moved[one], moved[other], label)
-        for one, other, label, _, _ in seeded.shuffled(network.constraints)
+        for one, other, label, _, _ in shuffled
     ]
-    return replace(network, nodes=numbered(len(moved)), constraints=constraints)
+    return _rewritten(network, shuffled, constraints, len(moved))
 
 
 def simplify(network: Network) -> Iterator[Network]:
     """The network without its unconstrained nodes, then with one relation less in one label."""
-    used = sorted({node for constraint in network.constraints for node in constraint[:2]})
-    if 0 < len(used) < len(network.nodes):
-        place = {node: place for place, node in enumerate(used)}
-        kept = [Constraint(place[one], place[other], label) for one, other, label, _, _ in network.constraints]
-        yield replace(network, nodes=numbered(len(used)), constraints=kept)
+    if (fewer := without_free_nodes(network)) is not network:
+        yield fewer
     for index, (one, other, label, _, _) in enumerate(network.constraints):
         for relation in members(label) if label.bit_count() > 1 else ():
             changed = list(network.constraints)
             changed[index] = Constraint(one, other, label ^ 1 << relation)
-            yield replace(network, constraints=changed, expected=None)
+            yield replace(_rewritten(network, network.constraints, changed, len(network.nodes)), expected=None)
+
+
+def _rewritten(network: Network, old: Sequence[Constraint], new: list[Constraint], size: int) -> Network:
+    """Each new constraint has the weight of the old one in its place. A line tells equal ones apart."""
+    weights = {}
+    if network.weights:
+        new = [constraint._replace(line=line) for line, constraint in enumerate(new, 1)]
+        weights = {mine: network.weights.get(theirs, 1) for theirs, mine in zip(old, new, strict=True)}
+    return replace(network, nodes=numbered(size), constraints=new, weights=weights)
 
 
 def numbered(count: int) -> list[str]:

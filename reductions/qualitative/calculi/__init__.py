@@ -1,4 +1,4 @@
-"""The calculi by name, with the spellings that GQR, SparQ, qualreas and the literature use."""
+"""The calculi by name, with the spellings of GQR, SparQ, qualreas, TimeML, OWL-Time, GeoSPARQL and the literature."""
 
 import re
 from functools import cache
@@ -8,13 +8,15 @@ from reductions.errors import UsageError, quoted
 from reductions.qualitative.calculi import spec
 from reductions.qualitative.calculi.calculus import BuiltIn, Calculus
 from reductions.qualitative.calculi.geometry import Geometric
+from reductions.qualitative.calculi.instants import Extended
 from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Topological
 
-NAMES = ("allen", "point", "cardinal", "rectangle", "block3", "block4", "rcc5", "rcc8")
+NAMES = ("allen", "point", "cardinal", "rectangle", "block3", "block4", "rcc5", "rcc8", "extended")
 _ALIASES = {
     "interval": "allen",
     "ia": "allen",
     "block1": "allen",
+    "extendedinterval": "extended",
     "pc": "point",
     "pa": "point",
     "cd": "cardinal",
@@ -31,19 +33,22 @@ _POINT = {
     ">": "bi a gt after greaterthan >= != <>",
 }
 _ALLEN = {
-    "<": "b p before precedes",
-    "m": "meets",
-    "o": "overlaps",
-    "fi": "finishedby endedby",
-    "di": "contains includes",
-    "s": "starts begins",
-    "=": "eq e equal equals",
-    "si": "startedby begunby",
-    "d": "during",
-    "f": "finishes ends",
-    "oi": "overlappedby",
-    "mi": "metby",
-    ">": "bi pi a after precededby",
+    relation: f"{names} vague"
+    for relation, names in {
+        "<": "b p before precedes intervalbefore intervaldisjoint",
+        "m": "meets ibefore intervalmeets",
+        "o": "overlaps intervaloverlaps",
+        "fi": "finishedby endedby intervalfinishedby",
+        "di": "contains includes intervalcontains",
+        "s": "starts begins intervalstarts intervalin",
+        "=": "eq e equal equals simultaneous identity intervalequals",
+        "si": "startedby begunby intervalstartedby",
+        "d": "during isincluded intervalduring intervalin",
+        "f": "finishes ends intervalfinishes intervalin",
+        "oi": "overlappedby intervaloverlappedby",
+        "mi": "metby iafter intervalmetby",
+        ">": "bi pi a after precededby intervalafter intervaldisjoint",
+    }.items()
 }
 _CARDINAL = {
     "SW": "southwest",
@@ -57,7 +62,19 @@ _CARDINAL = {
     "NE": "northeast",
 }
 _RCC5 = {"DR": "dc", "PO": "", "PP": "", "PPI": "ppc pp1", "EQ": "="}
-_RCC8 = {"DC": "", "EC": "", "PO": "", "TPP": "", "NTPP": "", "TPPI": "tpp1", "NTPPI": "ntpp1", "EQ": "="}
+_RCC8 = {
+    relation: f"rcc8{relation.lower()} {names}"
+    for relation, names in {
+        "DC": "",
+        "EC": "",
+        "PO": "",
+        "TPP": "",
+        "NTPP": "",
+        "TPPI": "tpp1",
+        "NTPPI": "ntpp1",
+        "EQ": "=",
+    }.items()
+}
 
 
 class Blocks(Geometric):
@@ -71,7 +88,7 @@ class Blocks(Geometric):
         words, place = re.split("[_:]", spelling), 0
         for word in words:
             on_axis = _built_in("allen").label(word)
-            if on_axis is None:
+            if on_axis is None or on_axis.bit_count() > 1:
                 return None
             place = place * len(_ALLEN) + on_axis.bit_length() - 1
         return 1 << place if len(words) == self.axes else None
@@ -93,6 +110,8 @@ def _built_in(name: str) -> BuiltIn:
     match name:
         case "allen":
             return Geometric(name, _ALLEN, 1, 2)
+        case "extended":
+            return Extended(name, _ALLEN)
         case "point":
             return Geometric(name, _POINT, 1, 1)
         case "cardinal":

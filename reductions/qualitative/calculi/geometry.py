@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property, reduce
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +39,8 @@ class Geometric(BuiltIn):
             for axis in range(axes)
             for mine, theirs in product(range(ends), repeat=2)
         ]
-        self._shapes = np.array(list(combinations(range(3 * ends), ends)))  # Enough for any three to stand in any way.
+        shapes = (combinations if self.proper else combinations_with_replacement)(range(3 * ends), ends)
+        self._shapes = np.array(list(shapes))  # Enough for any three to stand in any way.
         self._codes = np.unique(self._code(self._shapes[:, None], self._shapes[None]))
 
     def converse(self, label: int) -> int:

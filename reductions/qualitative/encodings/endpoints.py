@@ -40,7 +40,7 @@ def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Enc
     count = len(network.nodes) * calculus.width
     nodes: list[list[int]] = ir.integers(count, 0, count).reshape(-1, calculus.width).tolist()
     if calculus.ends == 2:
-        starts_precede_ends(ir, nodes)
+        starts_precede_ends(ir, nodes, strictly=calculus.proper)
     for place, (one, other, label, _, _) in enumerate(network.constraints):
         with ir.labelled(place):
             label_holds(ir, calculus, nodes[one], nodes[other], label)
@@ -49,14 +49,14 @@ def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Enc
     return Encoded(ir.build(), lambda assignment: calculus.ranked(assignment.integers), comparisons, prefer)
 
 
-def starts_precede_ends(ir: Builder, nodes: list[list[int]]) -> None:
+def starts_precede_ends(ir: Builder, nodes: list[list[int]], *, strictly: bool) -> None:
     for node in nodes:
         for start, end in zip(node[::2], node[1::2], strict=True):
-            ir.clause([ir.less(start, end)])
+            ir.clause([ir.difference(start, end, -strictly)])
 
 
 def label_holds(ir: Builder, calculus: Geometric, one: list[int], other: list[int], label: int) -> None:
-    if one is other:
+    if one is other and calculus.proper:
         if not label >> calculus.identity & 1:
             ir.clause([])
         return
@@ -73,4 +73,4 @@ def every_comparison(ir: Builder, calculus: Geometric, nodes: list[list[int]]) -
         for one, other in combinations(nodes, 2)
         for mine, theirs in calculus.compared
         for bound in (0, -1)
-    ]
+    ] + ([] if calculus.proper else [abs(ir.less(*node)) for node in nodes])

@@ -1,5 +1,7 @@
 """GQR's `.csp` format."""
 
+import json
+import os
 import re
 from collections.abc import Iterator
 
@@ -11,13 +13,14 @@ from reductions.qualitative.readers.labels import Labels
 from reductions.source import Source
 
 _CONSTRAINT = re.compile(r"([0-9]{1,18})[\s,]+([0-9]{1,18})[\s,]*\(([^()]*)\)")
+_GENERATED = re.compile(r'\s*#\s*tamis generate [^\n]*?\bcalculus=("(?:[^"\\\n]|\\.)*")')
 _HEADER = re.compile(r"[0-9]{1,18}")
 
 
-def read(source: Source, calculus: str) -> Iterator[Network | InputError]:
+def read(source: Source, calculus: str | None) -> Iterator[Network | InputError]:
     """A bad line spoils its own network alone."""
     text = source.text()
-    labels = Labels(calculi.named(calculus), text)
+    labels = Labels(calculi.named(calculus or _generated_for(text, source.path)), text)
     draft: _Draft | None = None
     endings: dict[str, int] = {}
     for number, line in enumerate(text.split("\n"), 1):
@@ -42,6 +45,17 @@ def read(source: Source, calculus: str) -> Iterator[Network | InputError]:
             draft = None
     if draft is not None:
         yield draft.finished()
+
+
+def _generated_for(text: str, path: str) -> str:
+    """The calculus that the header of a generated network names. A `.spec` may have moved with the file."""
+    found = _GENERATED.match(text)
+    try:
+        name: str = json.loads(found[1]) if found else "allen"
+    except ValueError:
+        return "allen"
+    beside = os.path.join(os.path.dirname(path), os.path.basename(name))
+    return beside if name.endswith(".spec") and not os.path.exists(name) and os.path.exists(beside) else name
 
 
 def write(network: Network) -> Written:

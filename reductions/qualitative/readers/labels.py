@@ -7,8 +7,12 @@ from functools import cached_property
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
 from reductions.qualitative.calculi.calculus import Calculus
+from reductions.source import normal
 
 _SEPARATORS = re.compile(r"[\s,|]+")
+_DRESSING = re.compile(
+    r"[\"'“”‘’]|^(?:time|geo|geosparql):|^<?https?://www\.(?:w3\.org/2006/time|opengis\.net/ont/geosparql)#|(?<=\w)>$"
+)
 _LISTED = 25
 
 
@@ -31,14 +35,21 @@ class Labels:
         for word in words:
             # A user's calculus may have a bar in a name.
             for piece in [word] if self.calculus.label(word) else filter(None, _SEPARATORS.split(word)):
-                meant = self.calculus.label(piece)
+                meant = self.word(piece)
                 if meant is None:
                     raise InputError(f"unknown relation {quoted(piece)}; {self._advice(piece)}", line)
                 label |= meant
         return label
 
+    def word(self, word: str) -> int | None:
+        """The label of one word, which may be in quotes, or have the prefix of OWL-Time or GeoSPARQL."""
+        meant = self.calculus.label(word)
+        return self.calculus.label(_DRESSING.sub("", normal(word))) if meant is None else meant
+
     def _advice(self, word: str) -> str:
         fitting = {name: score for name, score in self._scores.items() if calculi.named(name).label(word)}
+        if len(fitting) > 1:
+            fitting.pop("extended", None)  # It has all of Allen's names.
         if fitting:
             best = " or ".join(f"--calculus {name}" for name in fitting if fitting[name] == max(fitting.values()))
             return f"it is not one of the calculus {self.calculus.name}: try {best}"

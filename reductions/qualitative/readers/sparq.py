@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
+from reductions.qualitative.calculi.instants import reflexive
 from reductions.qualitative.model import Constraint, Network, Nodes, triples
 from reductions.qualitative.readers.labels import Labels
-from reductions.source import Source
+from reductions.source import Source, straightened
 
 _BARE = r"[^\s(),;|\"#][^\s(),;\"]*"
 _TOKEN = re.compile(rf"[\s,\"]+|[;#].*|(?P<quoted>\|(?:[^|\\\n]|\\.)*+\|)|(?P<bare>{_BARE})|(?P<sign>.)")
@@ -21,10 +22,10 @@ class _Token(NamedTuple):
     line: int
 
 
-def read(source: Source, calculus: str) -> Iterator[Network | InputError]:
+def read(source: Source, calculus: str | None) -> Iterator[Network | InputError]:
     """Each outer list is a network. Constraints that stand in no list, as SparQ's shell takes them, are one too."""
-    text = source.text()
-    labels = Labels(calculi.named(calculus), text)
+    text = straightened(source.text())
+    labels = Labels(calculi.named(calculus or "allen"), text)
     loose: list[list[_Token]] = []
     for form in _forms(list(_tokens(text)), "a network such as '((A < B))'"):
         if form[1].text in "()":
@@ -44,8 +45,8 @@ def write(network: Network) -> str:
 
     listed = triples(network)
     used = {node for one, _, other in listed for node in (one, other)}
-    identity = network.calculus.relations[network.calculus.identity]
-    listed += [(node, [identity], node) for node in network.nodes if node not in used]
+    identity = network.calculus.names(reflexive(network.calculus))
+    listed += [(node, identity, node) for node in network.nodes if node not in used]
     lines = [f"({symbol(one)} ({' '.join(names)}) {symbol(other)})" for one, names, other in listed]
     return "(" + "\n ".join(lines) + ")\n"
 
@@ -77,7 +78,9 @@ def _network(labels: Labels, forms: Iterator[list[_Token]]) -> Network | InputEr
 
 
 def _unquoted(token: _Token) -> str:
-    return re.sub(r"\\(.)", r"\1", token.text[1:-1]) if token.kind == "quoted" else token.text
+    if token.kind == "quoted":
+        return re.sub(r"\\(.)", r"\1", token.text[1:-1])
+    return re.sub(r"^'(.+)'$", r"\1", token.text)
 
 
 def _forms(tokens: list[_Token], wanted: str) -> Iterator[list[_Token]]:
