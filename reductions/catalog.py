@@ -127,6 +127,8 @@ class Encoding:
     """Whether its constraints carry labels, from which `--explain` can take a first guess."""
     compares: bool = False
     """Whether its IRs often just compare integers, so that `tamis diff` asks the backend `order` too."""
+    modular: bool = False
+    """Whether leaving out a label's constraints encodes the instance without that part, so one IR serves `--repair`."""
 
     @staticmethod
     def deferred(
@@ -170,10 +172,14 @@ class Problem:
     """`(instance, seeded)`: a renamed or reordered instance with the same answer."""
     simplify: Callable[[Any], Iterable[Instance]] | None = None
     """`(instance)`: yields strictly smaller instances with as many parts or fewer, for shrinking."""
+    observe: Callable[[Any, Any, Sequence[int]], Sequence[str]] | None = None
+    """`(instance, model, places)`: the relation that holds in the model where each of these parts speaks."""
 
     @staticmethod
-    def deferred(name: str, summary: str, load: Callable[[], Operations], *encodings: Encoding) -> "Problem":
-        return Problem(name, summary, encodings, *(Deferred(load, place) for place in range(7)))
+    def deferred(
+        name: str, summary: str, load: Callable[[], Operations], *encodings: Encoding, **more: Deferred
+    ) -> "Problem":
+        return Problem(name, summary, encodings, *(Deferred(load, place) for place in range(7)), **more)
 
 
 @dataclass(frozen=True)

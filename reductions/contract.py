@@ -38,6 +38,9 @@ class Part:
     weight: Fraction | int | None = 1
     """What a repair pays to drop it. None marks a hard constraint."""
 
+    def stated(self) -> dict[str, Any]:
+        return {"line": self.line, "text": self.text}
+
 
 @dataclass(frozen=True)
 class Written:

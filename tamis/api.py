@@ -17,6 +17,7 @@ from reductions.errors import InputError, UsageError
 from reductions.source import Source
 
 Path = str | os.PathLike[str]
+Lines = str | Iterable[int] | None
 
 
 def read(path: Path, *, format: str | None = None, **options: Any) -> list[Instance]:
@@ -46,6 +47,9 @@ def solve(
     plot: Path | None = None,
     proof: Path | None = None,
     certify: bool = False,
+    repair: bool = False,
+    hard: Lines = None,
+    repaired: Path | None = None,
     **options: Any,
 ) -> Result:
     """Decide an instance in a worker process. The keywords are the flags of `tamis solve`.
@@ -55,8 +59,9 @@ def solve(
     if not isinstance(instance, Instance):
         raise UsageError(f"solve takes one instance, not a {type(instance).__name__}; see also read and solve_file")
     settings = Settings(backend=backend, encoding=encoding, timeout=timeout, memory=memory, threads=threads)
+    settings = _asking(settings, options, all, count, explain, plot, proof, certify)
     with Runner() as runner:
-        return runner.solve(instance, _asking(settings, options, all, count, explain, plot, proof, certify))
+        return runner.solve(instance, _repairing(settings, repair, hard, repaired))
 
 
 def solve_file(
@@ -74,13 +79,15 @@ def solve_file(
     plot: Path | None = None,
     proof: Path | None = None,
     certify: bool = False,
+    repair: bool = False,
+    hard: Lines = None,
+    repaired: Path | None = None,
     **options: Any,
 ) -> Iterator[Result]:
     """Like `solve`, for each instance of a file in turn. Bad input is a result too, and the limits cover reading."""
     settings = Settings(backend=backend, encoding=encoding, timeout=timeout, memory=memory, threads=threads)
-    return results_of(
-        path, _asking(replace(settings, format=format), options, all, count, explain, plot, proof, certify)
-    )
+    settings = _asking(replace(settings, format=format), options, all, count, explain, plot, proof, certify)
+    return results_of(path, _repairing(settings, repair, hard, repaired))
 
 
 def export(
@@ -91,12 +98,15 @@ def export(
     encoding: str | None = None,
     format: str | None = None,
     index: int | None = None,
+    repair: bool = False,
+    hard: Lines = None,
     timeout: float | None = None,
     memory: int | None = None,
     **options: Any,
 ) -> None:
     """Write an instance, or the one at `index` in a file, for an outside solver. Raises a `TamisError` on failure."""
     settings = Settings(encoding=encoding, format=format, timeout=timeout, memory=memory, options=options)
+    settings = _repairing(settings, repair, hard)
     target = registry.named(FORMATS, to, "export format")
     if not isinstance(instance, Instance):
         refuse_to_overwrite(output, instance)
@@ -112,12 +122,15 @@ def decode(
     encoding: str | None = None,
     format: str | None = None,
     index: int | None = None,
+    repair: bool = False,
+    hard: Lines = None,
     timeout: float | None = None,
     memory: int | None = None,
     **options: Any,
 ) -> Result:
     """The checked result that an outside solver's output stands for. The keywords must be those of the export."""
     settings = Settings(encoding=encoding, format=format, timeout=timeout, memory=memory, options=options)
+    settings = _repairing(settings, repair, hard)
     target = registry.named(FORMATS, to, "export format")
     blank = Result(file=None if isinstance(instance, Instance) else os.fspath(instance), index=index or 0)
     origin = _origin(instance)
@@ -156,6 +169,16 @@ def _asking(
 
         settings = replace(settings, certifier=Certifier)
     return settings
+
+
+def _repairing(settings: Settings, repair: bool, hard: Lines, repaired: Path | None = None) -> Settings:
+    if not repair and repaired is None:
+        if hard:
+            raise UsageError("--hard says what a repair must keep: give --repair as well")
+        return settings
+    from tamis.repairing import with_repair
+
+    return with_repair(settings, hard, repaired)
 
 
 def _instances(source: Source, format: str | None, options: dict[str, Any]) -> list[Instance]:

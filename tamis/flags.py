@@ -60,13 +60,21 @@ def choices(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"backends": arguments.backend, "encodings": arguments.encoding}
 
 
+def add_repair(parser: argparse.ArgumentParser, help: str) -> None:
+    parser.add_argument("--repair", action="store_true", help=help)
+    parser.add_argument("--hard", metavar="LINES", help="constraints that a repair must keep, by line, as in 3,7-9")
+
+
 def add_exchange(parser: argparse.ArgumentParser) -> None:
     """What an export and its decoding must agree on."""
     parser.add_argument("--to", required=True, choices=FORMATS, help="the outside solver's format")
     parser.add_argument("--index", type=int, metavar="N", help="which of the file's instances, from 0")
     add_encoding(parser)
+    add_repair(parser, "ask for the cheapest repair, as the objective of wcnf, opb, lp or smt2")
     add_common(parser)
 
 
 def exchange(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {"to": arguments.to, "index": arguments.index, "encoding": arguments.encoding} | common(arguments)
+    return {name: getattr(arguments, name) for name in ("to", "index", "encoding", "repair", "hard")} | common(
+        arguments
+    )

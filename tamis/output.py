@@ -69,15 +69,37 @@ def _lines(result: Result) -> Iterator[str]:
         yield from _model_lines(result.model, "  ")
     if result.core is not None:
         yield "  these conflict:"
-        yield from table(
-            [(f"line {part['line']}:" if part["line"] else "", part["text"]) for part in result.core], "    "
-        )
+        yield from _part_lines(result.core)
+    if result.repair is not None:
+        yield from _repair_lines(result.repair)
     if result.proof:
         checker = result.proof["checker"]
         verdict = f"{'checked' if result.proof['checked'] else 'rejected'} by {checker}" if checker else "not checked"
         yield f"  proof: {result.proof['file']} for {result.proof['cnf']}, {verdict}"
     if result.note:
         yield f"  note: {result.note}"
+
+
+def _part_lines(parts: list[dict[str, Any]]) -> Iterator[str]:
+    rows = [[f"line {part['line']}:" if part["line"] else "", part["text"]] for part in parts]
+    for name, words in (("weight", "weight {}"), ("relation", "now {}")):
+        if any(part.get(name, 1) != 1 for part in parts):
+            rows = [[*row, words.format(part[name])] for row, part in zip(rows, parts, strict=True)]
+    return table(rows, "    ")
+
+
+def _repair_lines(repair: dict[str, Any]) -> Iterator[str]:
+    if repair["cost"] is None:
+        yield "  no repair: the hard constraints conflict"
+        yield from _part_lines(repair["hard_conflict"])
+    elif repair["dropped"]:
+        claim = "optimal" if repair["optimal"] else f"not proved optimal; at least {repair['lower_bound']}"
+        yield f"  repair: drop {len(repair['dropped'])}, at a cost of {repair['cost']} ({claim})"
+        yield from _part_lines(repair["dropped"])
+        yield f"  a model of the rest ({'checked' if repair['checked'] else 'not checked'}):"
+        yield from _model_lines(repair["model"], "    ")
+    else:
+        yield "  repair: nothing to drop"
 
 
 def _model_lines(model: Any, indent: str) -> Iterator[str]:

@@ -1,48 +1,69 @@
-"""A minimal unsatisfiable subset (MUS) of an instance's parts, by QuickXplain (Junker 2004)."""
+"""Subsets of an instance's parts: deciding one, and finding a minimal unsatisfiable subset (MUS)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from backends.runtime.pipeline import BackendTask
+from backends.optimise.quickxplain import minimal
+from backends.runtime.pipeline import BackendTask, Clock
+from backends.runtime.settings import Settings
 from reductions.catalog import Encoding
-from reductions.contract import Instance
+from reductions.contract import Answer, Instance, Want
 from reductions.registry import PROBLEMS
 
+SMALL = 16
+"""So few parts are not worth narrowing before QuickXplain."""
 
-def conflict(instance: Instance, encoding: Encoding, task: BackendTask, *, use_labels: bool) -> list[int]:
-    """The places of the parts of an MUS.
 
-    The solver's core is only a first guess, since an encoding may have drawn on other parts than a constraint's label
-    names. Each claim is settled by encoding the restricted instance afresh.
-    """
-    problem = PROBLEMS[instance.problem]
+@dataclass(frozen=True)
+class Subsets:
+    instance: Instance
+    encoding: Encoding
+    settings: Settings
+    clock: Clock
 
-    def conflicts(places: Sequence[int]) -> bool:
-        return task.decide(problem.restrict(instance, sorted(places)), encoding).status == "unsat"
+    def task(self, want: Want) -> BackendTask:
+        return BackendTask(self.settings, want, self.clock)
 
-    places = list(range(len(problem.parts(instance))))
-    if use_labels and encoding.labelled and encoding.encode is not None:
+    def restricted(self, places: Sequence[int]) -> Instance:
+        return PROBLEMS[self.instance.problem].restrict(self.instance, sorted(places))
+
+    def decide(self, places: Sequence[int], want: Want = "verdict") -> Answer[object]:
+        """The answer's `conflict` has places in the whole instance."""
+        ordered = sorted(places)
+        answer = self.task(want).decide(self.restricted(ordered), self.encoding)
+        return replace(answer, conflict=answer.conflict and [ordered[place] for place in answer.conflict])
+
+    def mus(self, places: Sequence[int], guess: Sequence[int] | None, *, use_labels: bool = False) -> list[int]:
+        """An MUS of parts that conflict, with earlier ones preferred. `guess` is a procedure's own account of them.
+
+        That and a solver's core only narrow the search, since an encoding may have drawn on other parts than a
+        constraint's label names. Each claim is settled by deciding the restricted instance afresh.
+        """
+        if guess is None and use_labels and len(places) > SMALL:
+            guess = self._core(places)
+        named = set(places if guess is None else guess)
+        fewer = [place for place in places if place in named]
+        if len(fewer) < len(places) and self._conflicts(fewer):
+            places = fewer
+        while len(places) > SMALL:  # A conflict is often local, and halving costs no more than two runs in all.
+            halves = places[: len(places) // 2], places[len(places) // 2 :]
+            if (half := next(filter(self._conflicts, halves), None)) is None:
+                break
+            places = half
+        return sorted(minimal(places, self._conflicts))
+
+    def _conflicts(self, places: Sequence[int]) -> bool:
+        return self.decide(places).status == "unsat"
+
+    def _core(self, places: Sequence[int]) -> list[int] | None:
+        backend, task = self.settings.chosen_backend(), self.task("verdict")
+        if not self.encoding.labelled or self.encoding.encode is None or (backend and not backend.incremental):
+            return None
         from backends.passes.selectors import with_selectors  # Work that needs no IR never loads NumPy.
 
-        encoded = task.encode(instance, encoding)
+        encoded, ordered = task.encode(self.restricted(places), self.encoding), sorted(places)
         ir, labels = with_selectors(encoded.ir)
         session = task.open(ir, incremental=True, prefer=encoded.prefer) if labels else None
-        if session and session.solve(list(labels)) is None:
-            guess = sorted(labels[selector] for selector in session.core())
-            places = guess if conflicts(guess) else places
-    return minimal(places, conflicts)
-
-
-def minimal(items: Sequence[int], enough: Callable[[Sequence[int]], bool]) -> list[int]:
-    """A subset that is enough, from which no item can go. `enough` holds of `items` and of every superset of a set that
-    is enough. It recurses only as deep as the logarithm of the number of items."""
-
-    def needed(kept: list[int], candidates: list[int], grown: bool) -> list[int]:
-        if not candidates or (grown and enough(kept)):
-            return []
-        if len(candidates) == 1:
-            return candidates
-        first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-        from_second = needed(kept + first, second, True)
-        return needed(kept + from_second, first, bool(from_second)) + from_second
-
-    return needed([], list(items), True)
+        if session is None or session.solve(list(labels)) is not None:
+            return None
+        return [ordered[labels[selector]] for selector in session.core()]

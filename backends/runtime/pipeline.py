@@ -19,6 +19,8 @@ from reductions.errors import Refusal, TamisError
 from reductions.registry import PROBLEMS
 
 if TYPE_CHECKING:
+    from backends.runtime.mus import Subsets
+    from backends.runtime.repair import Repair
     from reductions.ir import IR
 
 M = TypeVar("M")
@@ -39,8 +41,15 @@ def solve(
     clock = Clock(known.seconds)
 
     def so_far() -> Result:
-        return replace(known, backend=task.backend, size=task.size, seconds=clock.seconds)
+        result = replace(known, backend=task.backend, size=task.size, seconds=clock.seconds)
+        return repair.noted(result) if repair else result
 
+    def subsets() -> Subsets:
+        from backends.runtime.mus import Subsets
+
+        return Subsets(instance, encoding, settings, clock)
+
+    repair: Repair | None = None
     certifier = settings.certifier() if settings.certifier else None
     task = BackendTask(settings, settings.want, clock, lambda: progress(so_far()), certifier)
     try:
@@ -50,6 +59,12 @@ def solve(
         known = known.warned(*(f"{flag} does nothing under the encoding {encoding.name}" for flag in unused))
         progress(so_far())
         with clock.timed("solve"):
+            if settings.repair:
+                from backends.runtime import repair as repairing
+
+                repair = repairing.Repair(subsets(), lambda: progress(so_far()))
+                if settings.timeout:
+                    repair.begin()
             answer = task.decide(instance, encoding)
             known, model = concluded(known, instance, answer, settings, clock)
     except TamisError as error:
@@ -61,16 +76,19 @@ def solve(
             with clock.timed("check"):
                 known = certifier.conclude(instance, answer.conflict, so_far(), settings)
         if settings.explain and known.status == "unsat":
-            from backends.runtime.mus import conflict
-
             progress(so_far())
-            backend = settings.chosen_backend()
-            # With no IR so far, something cheaper than a solver found the conflict, and will find it again.
-            use_labels = task.size["constraints"] > 0 and (backend is None or backend.incremental)
-            with clock.timed("solve"):
-                places = conflict(instance, encoding, BackendTask(settings, "verdict", clock), use_labels=use_labels)
             parts = PROBLEMS[instance.problem].parts(instance)
-            known = replace(known, core=[{"line": parts[place].line, "text": parts[place].text} for place in places])
+            with clock.timed("solve"):
+                # With no IR so far, something cheaper than a solver found the conflict, and will find it again.
+                places = subsets().mus(range(len(parts)), answer.conflict, use_labels=task.size["constraints"] > 0)
+            known = replace(known, core=[parts[place].stated() for place in places])
+        if repair and known.status == "sat":
+            repair.not_needed(model)
+        elif repair:
+            progress(so_far())
+            with clock.timed("solve"):
+                repair.find(answer, presolved=task.size["constraints"] == 0)
+            model = repair.repaired
         for step in settings.afterwards:
             progress(so_far())
             known = step(instance, model, so_far(), settings)

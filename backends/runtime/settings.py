@@ -43,6 +43,9 @@ class Settings:
     options: Mapping[str, Any] = field(default_factory=dict)
     want: Want = "one"
     explain: bool = False
+    repair: bool = False
+    hard: tuple[range, ...] = ()
+    """The lines whose constraints a repair may not drop."""
     timeout: float | None = None
     memory: int | None = None
     threads: int = 1

@@ -1,7 +1,9 @@
 """What this package offers."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from reductions.catalog import (
     Catalog,
@@ -60,9 +62,19 @@ def _family(name: str, summary: str, make: Make, nodes: int, degree: float) -> F
 
 def _operations() -> Operations:
     from reductions.qualitative import check, model
-    from reductions.qualitative.readers import csp
+    from reductions.qualitative.readers.writing import write
 
-    return check.check, check.show, model.parts, model.restrict, csp.write, model.disguise, model.simplify
+    return check.check, check.show, model.parts, model.restrict, write, model.disguise, model.simplify
+
+
+def _observe() -> Callable[..., list[str]]:
+    from reductions.qualitative.check import relations_in
+
+    def observe(network: Any, model: Any, places: Sequence[int]) -> list[str]:
+        relation = relations_in(network, model)
+        return [relation(*network.constraints[place][:2]) for place in places]
+
+    return observe
 
 
 def _endpoints() -> Procedure:
@@ -150,7 +162,12 @@ CATALOG = Catalog(
             "networks of qualitative constraints on time and space",
             _operations,
             Encoding.deferred(
-                "endpoints", "prime clauses over the order of coordinates", _endpoints, PRESOLVE, compares=True
+                "endpoints",
+                "prime clauses over the order of coordinates",
+                _endpoints,
+                PRESOLVE,
+                compares=True,
+                modular=True,
             ),
             Encoding.deferred(
                 "regions",
@@ -165,6 +182,7 @@ CATALOG = Catalog(
             Encoding.deferred(
                 "lattice-reduced", "their Sat'_I, with fewer clauses", partial(_lattice, True), _GRAPH, labelled=False
             ),
+            observe=Deferred(_observe),
         ),
     ),
     readers=(

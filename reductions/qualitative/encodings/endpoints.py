@@ -8,7 +8,7 @@ from reductions.errors import Refusal
 from reductions.ir import Builder
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.encodings.graph import MAX_ENUMERATED
-from reductions.qualitative.model import Network
+from reductions.qualitative.model import Network, without_free_nodes
 from reductions.qualitative.presolve.ord_horn import presolved, settle
 
 MAX_FOR_PYSAT = (12, 80)
@@ -21,6 +21,7 @@ def objection(network: Network) -> str | None:
 
 def decide(network: Network, task: Task, presolve: bool | None) -> Answer[Coordinates]:
     assert isinstance(network.calculus, Geometric)
+    network = without_free_nodes(network) if task.want == "verdict" else network
     many = task.want in ("count", "all")
     if wanted(presolve, task):
         pairs = network.pairs()

@@ -1,0 +1,1 @@
+"""Minimising the cost of soft constraints (weighted MaxSAT), on any backend."""
