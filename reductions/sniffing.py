@@ -7,7 +7,7 @@ _PROLOG = r"\A(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\])?\s*>)*+"
 _NUMBERED = r"(?:\s+|#[^\n]*)*+"
 _SMT_COMMAND = r"\(\s*(?:set-(?:logic|info|option)|de(?:clare|fine)-[a-z]+|assert|check-sat|push)[\s()]"
 _LISP = r"\A(?:\s+|;[^\n]*)*+"
-_QUERY = r"\A(?:%[^\n]*|[^%<\"@;])*?\?-"
+_QUERY = r"(?:%[^\n]*|[^%?]+|\?(?!-))*+\?-"
 _SIGNS = {
     "dimacs": r"\A(?:\s+|c[^\n]*)*+p\s+cnf\s",
     "wcnf": r"\A(?:\s+|c[^\n]*)*+(?:p\s+wcnf\s|(?:[0-9]+(?: +-?[0-9]+)* +0\s+)*+h(?: +-?[0-9]+)* +0\s)",
@@ -20,7 +20,7 @@ _SIGNS = {
     "csp": rf"\A{_NUMBERED}[0-9]+{_NUMBERED}(?:\.|[0-9]+[\s,]+[0-9]+[\s,]*\()",
     "csv": r"^\W*(?:[^\n]*[,;\t|]\W*)?(?:source|from)\W*[,;\t|][^\n]*\b(?:target|to)\b",
     "sets": _QUERY,
-    "tree": _QUERY,
+    "tree": rf"{_QUERY}|.*?!\s*\(",
 }
 
 

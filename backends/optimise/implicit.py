@@ -4,6 +4,7 @@ A solution drops an item of every core, so the cheapest hitting set of the cores
 oracle can keep all other items, that set is optimal. Between two hitting sets, further cores are gathered greedily.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
@@ -63,12 +64,16 @@ def minimise(oracle: Oracle[M], incumbent: Incumbent[M]) -> None:
 
 def extend(oracle: Oracle[M], incumbent: Incumbent[M], dropped: set[int]) -> list[Core] | None:
     """Drop the cheapest item of one core after another until the rest can be kept. None after an empty core."""
-    weights, cores = incumbent.weights, []
+    weights, cores, bound, spent = incumbent.weights, [], 0, Counter[int]()
     kept = sorted(set(range(len(weights))) - dropped, key=lambda item: (-weights[item], item))
     while not isinstance(found := oracle(kept), Solution):
         if not found:
             return None
         cores.append(found)
+        # Each core costs what is left of its cheapest item, once earlier cores have had their shares.
+        share = min(weights[item] - spent[item] for item in found)
+        spent.update(dict.fromkeys(found, share))
+        incumbent.raise_bound(bound := bound + share)
         kept.remove(min(found, key=lambda item: (weights[item], -item)))
     incumbent.offer(found)
     return cores

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import lcm
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -34,6 +35,7 @@ class Repair:
 
     def __init__(self, subsets: Subsets, changed: Callable[[], None] = lambda: None) -> None:
         self._subsets, self._changed = subsets, changed
+        self.encoding = subsets.encoding.name
         self._record: dict[str, Any] | None = None
         self._doubt: str | None = None
         self._problem = PROBLEMS[subsets.instance.problem]

@@ -37,7 +37,8 @@ def draw(figure: Figure, network: Network, model: Any, result: Result) -> None:
 
 def draw_repair(figure: Figure, network: Network, repaired: Repaired) -> None:
     """The model of the rest, and beside it the dropped links with the relation that each pair now has."""
-    left, right = figure.subfigures(1, 2)
+    grid = figure.add_gridspec(1, 2)
+    left, right = map(figure.add_subfigure, [grid[0], grid[1]])
     relation = relations_in(network, repaired.model)
     dropped = [network.constraints[place] for place in repaired.dropped]
     width, height = _model(left, network, repaired.model)

@@ -20,8 +20,8 @@ def objection(network: Network) -> str | None:
 
 
 def decide(network: Network, task: Task, presolve: bool | None) -> Answer[Coordinates]:
-    assert isinstance(network.calculus, Geometric)
     network = without_free_nodes(network) if task.want == "verdict" else network
+    assert isinstance(network.calculus, Geometric)
     many = task.want in ("count", "all")
     if wanted(presolve, task):
         pairs = network.pairs()

@@ -118,7 +118,7 @@ def _rows(text: str, separator: str, after: int = 0) -> Iterator[Row]:
     line = after + 1
     try:
         for raw in reader:
-            cells = [cell.strip() for cell in raw]
+            cells = [cell[1:-1] if cell[:1] + cell[-1:] == "“”" else cell for cell in map(str.strip, raw)]
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not re.match(r"#(?:\s|$)", cells[0]) and not (len(cells) == 1 and cells[0][0] == "#"):

@@ -83,7 +83,7 @@ def test_a_bad_network_spoils_only_itself():
         ("json", '{"edges": [["a", "b", 3]]}', 1, "expected relations"),
         ("json", '{"edges": [], "edges": [["a", "b"]]}', None, "has two values"),
         ("json", '{"nodes": ["a"], "edges": [\n["a", "b"]]}', 2, "'b' is not among"),
-        ("json", '{"nodes": [["a", ["Point"]]], "edges": []}', 1, "may be a Point"),
+        ("json", '{"algebra": "interval", "nodes": [["a", ["Point"]]], "edges": []}', 1, "may be a Point"),
         ("json", '{"algebra": "Left_Branching_Point_Algebra", "edges": []}', None, "not built in"),
         ("tml", "\n<TimeML>\n<TLINK></TimeML>", 3, "is not well-formed XML"),
         ("tml", "<html/>", None, "is not TimeML"),
