@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -17,11 +18,13 @@ from backends.runtime.settings import Settings
 from reductions.catalog import Family, Option, keywords
 from reductions.common.seeded import Seeded
 from reductions.contract import Written
+from reductions.errors import UsageError
 from reductions.registry import named
 from reductions.source import Source
 
 SEED = Option("seed", int, 0, "the same seed gives the same bytes")
 COUNT = Option("count", int, 1, "instances for each choice of parameters", least=1)
+MAX_CHOICES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Generated:
     parameters: dict[str, Any]
     seed: int
     number: int
+    known: dict[str, Any] | None = None
+    """The `answer` that a solver found, and `how`."""
 
     def __post_init__(self) -> None:
         """A parameter that a family has gained is left out at its default, so that older instances keep their bytes."""
@@ -57,22 +62,36 @@ class Generated:
         return replace(written, text=f"{written.comment} {self.header}\n{written.text}")
 
 
-def sweep(family: Family, given: Mapping[str, Any], seed: int, count: int) -> Iterator[Generated]:
-    """`count` instances for each combination. A parameter is one value, or a list, tuple or range of them."""
+def choices(family: Family, given: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Each combination of values. A parameter is one value, or a list, tuple or range of them."""
     known = {parameter.name: parameter for parameter in family.parameters}
-    SEED.checked(seed)
-    COUNT.checked(count)
     axes = []
     for name, values in given.items():
         parameter = named(known, name, f"parameter of {family.name}")
         listed = values if isinstance(values, list | tuple | range) else [values]
         axes.append(list(dict.fromkeys(parameter.checked(value) for value in listed)))
-    choices = (keywords(family.parameters, dict(zip(given, values, strict=True))) for values in product(*axes))
-    return (Generated(family, choice, seed, number) for choice in choices for number in range(count))
+        if not listed:
+            raise UsageError(f"{parameter.flag} has no value, so the sweep holds no instance")
+    if math.prod(map(len, axes)) > MAX_CHOICES:
+        raise UsageError(f"the sweep has more than {MAX_CHOICES:,} combinations of parameters")
+    return [keywords(family.parameters, dict(zip(given, values, strict=True))) for values in product(*axes)]
+
+
+def sweep(
+    family: Family, given: Mapping[str, Any], seed: int, count: int, *, tried: bool = False
+) -> Iterator[Generated]:
+    """`count` instances for each combination. If `tried`, the family gets the chance to refuse each one beforehand."""
+    SEED.checked(seed)
+    COUNT.checked(count)
+    combinations = choices(family, given)
+    for choice in combinations[1:] if tried else ():
+        Generated(family, choice, seed, 0).written()
+    return (Generated(family, choice, seed, number) for choice in combinations for number in range(count))
 
 
 def write_folder(instances: Iterator[Generated], folder: str, settings: Settings, format: Format | None) -> list[str]:
     """Write each instance, with its export if a format is given. Entries already in the folder's manifest stay."""
+    is_new = not os.path.exists(folder)
     made_folder(folder)
     manifest_path = os.path.join(folder, manifest.NAME)
     entries = {entry.file: entry for entry in (manifest.load(manifest_path) if os.path.exists(manifest_path) else ())}
@@ -84,9 +103,13 @@ def write_folder(instances: Iterator[Generated], folder: str, settings: Settings
             with written_whole(os.path.join(folder, name)) as stream:
                 stream.write(data)
             digest = hashlib.sha256(data).hexdigest()
-            exports = entries[name].exports if name in entries and entries[name].sha256 == digest else []
+            earlier = entries[name] if name in entries and entries[name].sha256 == digest else None
+            exports, known = earlier.exports if earlier else [], generated.known or (earlier and earlier.known)
+            expected = (known or {}).get("answer", written.expected)
             origin = generated.family.name, generated.parameters, generated.seed, generated.number
-            entries[name] = manifest.Entry(name, digest, written.expected, *origin, dict(written.options), exports)
+            entries[name] = manifest.Entry(
+                name, digest, expected, *origin, dict(written.options), exports, known or None
+            )
             paths.append(os.path.join(folder, name))
             if format is not None:
                 reading = replace(settings, options={**settings.options, **written.options})
@@ -95,26 +118,23 @@ def write_folder(instances: Iterator[Generated], folder: str, settings: Settings
     finally:
         if paths:
             manifest.save(manifest_path, entries.values())
+        elif is_new and not os.listdir(folder):
+            os.rmdir(folder)
     return paths
 
 
 def _export(generated: Generated, source: Source, settings: Settings, format: Format) -> dict[str, Any]:
-    name = f"{generated.stem}.{settings.encoding or 'default'}{format.suffix}"
+    encoding = format.name if format.native else settings.encoding or "default"
+    name = f"{generated.stem}.{encoding}{format.suffix_for(source.suffix)}"
     options = "".join(f" {option}={json.dumps(value)}" for option, value in sorted(settings.options.items()))
-    header = f"{generated.header} encoding={settings.encoding or 'default'}{options.replace('--', '- -')}"
-    comment = (format.comment.format(header) + "\n").encode()
+    header = f"{generated.header} encoding={encoding}{options.replace('--', '- -')}"
     digest = hashlib.sha256()
     with written_whole(os.path.join(os.path.dirname(source.path), name)) as stream:
 
         def emit(piece: bytes) -> None:
-            nonlocal comment
-            # The first line of an OPB or XML file has to stay the first.
-            cut = piece.index(b"\n") + 1 if comment and piece.startswith((b"* #", b"<?xml")) else 0
-            data = piece[:cut] + comment + piece[cut:]
-            comment = b""
-            digest.update(data)
-            stream.write(data)
+            digest.update(piece)
+            stream.write(piece)
 
-        exchange.export(source, 0, settings, format, emit)
+        exchange.export(source, 0, settings, format, emit, header)
     how = {"to": format.name, "encoding": settings.encoding, "options": dict(settings.options)}
     return {"file": name, "sha256": digest.hexdigest(), **how}

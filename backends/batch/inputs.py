@@ -1,13 +1,13 @@
 """From files, folders and manifests to the files to solve."""
 
-import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from backends.batch import manifest
-from backends.files import source_at
+from backends.batch.origin import Origin, origin_of
+from backends.files import digest, source_at
 from reductions.errors import InputError, UsageError
 from reductions.registry import SUFFIXES
 from reductions.source import Source
@@ -18,6 +18,7 @@ class Input:
     source: Source
     sha256: str | None
     """None if the file cannot be read."""
+    origin: Origin
     expected: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
 
@@ -31,13 +32,13 @@ class Listed:
 
     def opened(self, warn: Callable[[str], None]) -> Input:
         source = source_at(self.path)
-        digest = _digest(source)
-        if self.entry is None:
-            return Input(source, digest)
-        unchanged = digest == self.entry.sha256
-        if digest and not unchanged:
+        sha256, entry = digest(source), self.entry
+        if entry and sha256 == entry.sha256:
+            origin = Origin(entry.family, entry.parameters) if entry.parameters else origin_of(source)
+            return Input(source, sha256, origin, entry.expected, entry.options)
+        if entry and sha256:
             warn(f"{self.path}: has changed since its manifest was written, so its known answer is not used")
-        return Input(source, digest, self.entry.expected if unchanged else None, self.entry.options)
+        return Input(source, sha256, origin_of(source) if sha256 else Origin(), None, entry.options if entry else {})
 
 
 def gather(paths: Iterable[str], *, any_name: bool = False, leave_out: str = "") -> list[Listed]:
@@ -87,13 +88,3 @@ def _in_folder(
                 continue
             if any_name or Source(path).suffix in SUFFIXES:
                 yield Listed(path, entries.get(name))
-
-
-def _digest(source: Source) -> str | None:
-    if source.data is not None:
-        return hashlib.sha256(source.data).hexdigest()
-    try:
-        with open(source.path, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except (OSError, ValueError):
-        return None

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from backends.batch.results import Record
 from backends.runtime.runner import ends_file
 
-_IDENTITY = ("path", "encoding", "backend", "format", "options", "threads")
+_IDENTITY = ("path", "encoding", "backend", "format", "options", "threads", "external", "label", "certify")
 
 
 @dataclass
@@ -28,6 +28,14 @@ class Summary:
     """Instances that one run found sat and another unsat."""
     resumed: int = 0
     """Runs that the results file already held."""
+    unchecked: int = 0
+    """Sat answers whose model is missing or could not be checked."""
+    uncertified: int = 0
+    """Unsat answers that were to be certified, and are not."""
+
+    def count(self, status: str) -> None:
+        name = status if status in ("sat", "unsat", "unknown") else "error"
+        setattr(self, name, getattr(self, name) + 1)
 
 
 class Outcome(NamedTuple):
@@ -36,17 +44,20 @@ class Outcome(NamedTuple):
     status: str
     cause: str | None
     wrong: bool
+    unproven: bool
+    """Whether it lacks the checked model or the certificate that it should have."""
     ends_file: bool
     limit: float
     """The limit that stopped it, if one did."""
 
     @staticmethod
     def of(record: Record) -> "Outcome":
-        cause = record.get("cause")
-        limit = (record.get("run") or {}).get(cause) if cause in ("timeout", "memory") else None
+        status, cause, run = record["status"], record.get("cause"), record["run"]
+        unproven = not record.get("checked") if status == "sat" else run.get("certify") and not record.get("certified")
+        limit = run.get(cause) if cause in ("timeout", "memory") else None
         unread = ends_file(record.get("problem"), cause)
         stopper = limit if isinstance(limit, int | float) else math.inf
-        return Outcome(record["status"], cause, bool(record.get("wrong")), unread, stopper)
+        return Outcome(status, cause, bool(record.get("wrong")), bool(unproven), unread, stopper)
 
     def stands_under(self, run: Record) -> bool:
         """A run that hit a limit is tried again under a higher one."""
@@ -70,8 +81,9 @@ class Ledger:
         return outcome if outcome and outcome.stands_under(run) else None
 
     def count(self, outcome: Outcome) -> None:
-        status = outcome.status if outcome.status in ("sat", "unsat", "unknown") else "error"
-        setattr(self.summary, status, getattr(self.summary, status) + 1)
+        self.summary.count(outcome.status)
+        self.summary.unchecked += outcome.unproven and outcome.status == "sat"
+        self.summary.uncertified += outcome.unproven and outcome.status == "unsat"
         self.summary.bad_input += outcome.cause in ("input", "refused")
         self.summary.wrong += outcome.wrong
 

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from backends.files import written_whole
@@ -26,6 +26,8 @@ class Entry:
     options: dict[str, Any] = field(default_factory=dict)
     """What the reader needs, such as the calculus."""
     exports: list[dict[str, Any]] = field(default_factory=list)
+    known: dict[str, Any] | None = None
+    """How a solver found `expected`, if one did."""
 
 
 def is_manifest(path: str) -> bool:
@@ -50,7 +52,8 @@ def load(path: str) -> list[Entry]:
         entries = [Entry(**entry) for entry in document["files"]]
         for entry in entries:
             names = [entry.file, *(export["file"] for export in entry.exports)]
-            if not all(isinstance(name, str) for name in names) or not isinstance(entry.options, dict):
+            tables = entry.options, entry.parameters, entry.known or {}
+            if not all(isinstance(name, str) for name in names) or not all(isinstance(one, dict) for one in tables):
                 raise TypeError
     except json.JSONDecodeError as error:
         raise InputError(f"is not JSON: {error.msg}", error.lineno, path) from None
@@ -64,6 +67,7 @@ def load(path: str) -> list[Entry]:
 
 def save(path: str, entries: Iterable[Entry]) -> None:
     """One entry on each line, which keeps diffs of a manifest small."""
-    lines = ",\n".join("  " + json.dumps(asdict(entry)) for entry in entries)
+    rows = ({name: value for name, value in vars(entry).items() if value or name != "known"} for entry in entries)
+    lines = ",\n".join("  " + json.dumps(row) for row in rows)
     with written_whole(path) as stream:
         stream.write(f'{{"format": "{FORMAT}", "version": {VERSION}, "files": [\n{lines}\n]}}\n'.encode())

@@ -12,15 +12,18 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from reductions.catalog import Option
 from reductions.errors import InputError, UsageError
 from reductions.source import COMPRESSED_SUFFIXES, Source, decode
 
 VERSION = 1
 Record = dict[str, Any]
+TIME = Option("time", str, "wall", "a run's time on the clock or the CPU, or its solver's", ("wall", "cpu", "solve"))
 
 _OPENINGS = (b'{"version": ', b'{"file": ')
 _SHAPE = {"file": str | None, "index": int, "status": str, "seconds": dict}
-_OPTIONAL = {"run": dict, "size": dict, "versions": dict, "sha256": str, "reason": str, "cause": str}
+_OPTIONAL: dict[str, type] = {"run": dict, "size": dict, "versions": dict, "sha256": str, "reason": str}
+_OPTIONAL |= {"cause": str, "parameters": dict, "family": str, "warnings": list, "certified": bool}
 
 
 def records(path: str, warn: Callable[[str], None]) -> Iterator[Record]:
@@ -44,6 +47,12 @@ def records(path: str, warn: Callable[[str], None]) -> Iterator[Record]:
 
 def method(run: Record) -> str:
     return f"{run.get('encoding') or 'default'} on {run.get('backend') or 'auto'}"
+
+
+def time_of(record: Record, time: str) -> float:
+    """One of `TIME`. A record that lacks it has its wall time."""
+    chosen = {"cpu": record.get("cpu"), "solve": record["seconds"].get("solve")}.get(time)
+    return round(float(sum(record["seconds"].values()) if chosen is None else chosen), 6)
 
 
 class Appender:
@@ -124,9 +133,14 @@ def _parsed(line: str) -> Record | None:
         isinstance(record, dict)
         and all(name in record and isinstance(record[name], kind) for name, kind in _SHAPE.items())
         and all(isinstance(record.get(name), kind | None) for name, kind in _OPTIONAL.items())
-        and all(isinstance(seconds, int | float) and 0 <= seconds < 1e12 for seconds in record["seconds"].values())
+        and all(_is_time(seconds) for seconds in record["seconds"].values())
+        and _is_time(record.get("cpu") or 0)
     )
     return record if sound else None
+
+
+def _is_time(seconds: object) -> bool:
+    return isinstance(seconds, int | float) and 0 <= seconds < 1e12
 
 
 def _is_torn(tail: bytes) -> bool:

@@ -1,6 +1,8 @@
 """Solves each file under each configuration, and appends the runs that the results file lacks."""
 
 import os
+import re
+import shutil
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -13,13 +15,13 @@ from backends.batch.inputs import Listed
 from backends.batch.ledger import Ledger, Outcome, Summary
 from backends.batch.queue import Queue, Unit
 from backends.runtime.result import Result, failed
-from backends.runtime.runner import Runner
+from backends.runtime.runner import Runner, problems_of
 from backends.runtime.scheduler import Scheduler, Slot
 from backends.runtime.settings import Settings
 from backends.runtime.worker import Stopped
 from backends.solvers.registry import versions
 from reductions import registry
-from reductions.errors import InputError
+from reductions.errors import InputError, UsageError, quoted
 from reductions.source import Source
 
 
@@ -32,19 +34,33 @@ class Watcher(Protocol):
 def choices_for(path: str, choices: Sequence[Settings]) -> Sequence[Settings]:
     """In a mixed batch, a file gets the encodings of its own problem, if any of them was asked for."""
     reader = registry.reader_for(Source(path), choices[0].format)
-    own = {
-        encoding.name
-        for catalog in registry.CATALOGS
-        if reader in catalog.readers
-        for problem in catalog.problems
-        for encoding in problem.encodings
+    own = {encoding.name for problem in problems_of(reader) for encoding in problem.encodings}
+    encoded = [settings for settings in choices if not (settings.external and settings.external.format.native)]
+    if any(settings.encoding in own for settings in encoded):
+        return [settings for settings in choices if settings.encoding in own or settings not in encoded]
+    return choices
+
+
+def asked(settings: Settings, label: str | None = None) -> results.Record:
+    """The settings as a record's `run` has them. What a later release added is left out unless it is used."""
+    external = settings.external
+    added = {"external": external and external.text, "label": label, "certify": settings.certifier is not None}
+    return {
+        "encoding": "native"
+        if external and external.format.native
+        else getattr(settings.encoding, "name", settings.encoding),
+        "backend": external.name if external else getattr(settings.backend, "name", settings.backend),
+        **{name: getattr(settings, name) for name in ("format", "options", "threads", "timeout", "memory")},
+        **{name: value for name, value in added.items() if value},
     }
-    return [settings for settings in choices if settings.encoding in own] or choices
 
 
 class Batch:
-    def __init__(self, files: Sequence[Listed], choices: Sequence[Settings], output: str, watcher: Watcher) -> None:
-        self._output, self._watcher = output, watcher
+    def __init__(
+        self, files: Sequence[Listed], choices: Sequence[Settings], output: str, watcher: Watcher, label: str | None
+    ) -> None:
+        self._choices, self._output, self._watcher, self._label = choices, output, watcher, label
+        self._warned: set[str] = set()
         self._queue = Queue(self._units(files, choices))
         self._ledger = Ledger()
         self._lock = threading.Lock()
@@ -65,16 +81,12 @@ class Batch:
             verdicts: dict[int, set[str]] = defaultdict(set)
             for choice in choices_for(listed.path, choices):
                 settings = replace(choice, options={**choice.options, **input.options})
-                run = {
-                    "path": os.path.relpath(listed.path, home),
-                    "encoding": getattr(settings.encoding, "name", settings.encoding),
-                    "backend": getattr(settings.backend, "name", settings.backend),
-                    **{name: getattr(settings, name) for name in ("format", "options", "threads", "timeout", "memory")},
-                }
+                run = {"path": os.path.relpath(listed.path, home), **asked(settings, self._label)}
                 yield Unit(input, settings, run, verdicts)
 
     def _work(self, slot: Slot, append: Callable[[results.Record], None]) -> None:
         unit = None
+        slot.run(_require_programs, self._choices)
         while claimed := self._claim(unit):
             unit, index = claimed
             try:
@@ -97,6 +109,9 @@ class Batch:
                     if result.status == "error" and result.reason:
                         place = "" if result.cause == "input" else f"{result.file}[{index}]: "
                         self._watcher.warn(place + result.reason)
+                    for warning in (one for one in result.warnings or () if one not in self._warned):
+                        self._warned.add(warning)
+                        self._watcher.warn(f"{result.file}[{index}]: warning: {warning}")
                     self._count(unit, index, Outcome.of(record))
 
     def _claim(self, unit: Unit | None) -> tuple[Unit, int] | None:
@@ -129,11 +144,30 @@ class Batch:
         self._watcher.advance(self._ledger.summary, 0)
 
 
+def _require_programs(runner: Runner, choices: Sequence[Settings]) -> None:
+    """On a cluster, this is the first look at the machine that needs them."""
+    for settings in choices:
+        if settings.external and shutil.which(program := settings.external.words[0]) is None:
+            raise UsageError(f"--external: there is no program {quoted(program)} on {os.uname().nodename}")
+
+
 def _solve(runner: Runner, source: Source, index: int, settings: Settings) -> tuple[Result | None, dict[str, str]]:
-    return runner.result_at(source, index, settings), versions()
+    _require_programs(runner, [settings])
+    library = "external" if settings.external else re.split(r"[:\[]", asked(settings)["backend"])[0]
+    return runner.dedicated(library).result_at(source, index, settings), versions()
 
 
 def _record(unit: Unit, result: Result, libraries: dict[str, str]) -> results.Record:
-    result = replace(result, expected=unit.input.expected or result.expected)
-    more = {"wrong": result.wrong, "sha256": unit.input.sha256, "run": unit.run, "versions": libraries}
-    return result.to_dict() | more
+    input = unit.input
+    result = replace(
+        result,
+        expected=input.expected or result.expected,
+        cpu=result.cpu or 0.0,
+        peak_mb=result.peak_mb or 0.0,
+        parameters=input.origin.parameters,
+        label=unit.run.get("label"),
+    )
+    if result.details and result.decided and not (result.wrong or result.warnings):  # A solver's log is long.
+        result = replace(result, details={name: value for name, value in result.details.items() if name != "output"})
+    more = {"wrong": result.wrong, "sha256": input.sha256, "run": unit.run, "versions": libraries}
+    return result.to_dict() | {"family": input.origin.family} | more

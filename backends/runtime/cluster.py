@@ -5,6 +5,7 @@ A Dask worker does not solve in its own process: it drives a killable worker, as
 
 import pickle
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -14,11 +15,14 @@ from typing import Any, TypeVar, cast
 
 from backends.runtime.runner import Runner
 from backends.runtime.worker import Stopped
-from reductions.errors import UsageError
+from reductions.errors import TamisError, UsageError
 from reductions.source import Source
 
 T = TypeVar("T")
 CONNECT_SECONDS = 10
+ORPHANED_SECONDS = 10
+"""How long a cluster may have no worker. A nanny restarts one sooner."""
+_ADVICE = "the records so far are kept, and the same command goes on from them"
 _here = threading.local()
 
 
@@ -57,17 +61,22 @@ class RemoteRunner:
         sent = [self._with_bytes(one) if isinstance(one, Source) else one for one in arguments]
         try:
             future = self._client.submit(_run, pickle.dumps((job, *sent)), pure=False)  # Dask takes no pickle apart.
+            staffed = time.monotonic()
             while not self._interrupted:
                 with suppress(TimeoutError):
-                    return cast(T, future.result(timeout=0.2))
+                    return cast(T, future.result(timeout=0.5))
+                if self._client.nthreads():
+                    staffed = time.monotonic()
+                elif time.monotonic() > staffed + ORPHANED_SECONDS:
+                    raise UsageError(f"the cluster has lost its last worker; {_ADVICE}")
             future.cancel()
         except KilledWorker:
             raise Stopped("crash", "each Dask worker that took this instance died") from None
-        except Stopped:
+        except TamisError:
             raise
         except (Exception, CancelledError) as error:
             reason = f"{type(error).__name__}: {str(error)[:200]}"
-            raise UsageError(f"the cluster failed ({reason}); the same command goes on from here") from None
+            raise UsageError(f"the cluster failed ({reason}); {_ADVICE}") from None
         raise Stopped("crash", "the work was interrupted")
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, Self, TypeVar
 
-from backends.files import source_at
+from backends.files import digest, source_at
 from backends.runtime import pipeline
 from backends.runtime.child import notify, release_memory
 from backends.runtime.result import Result, failed, unfinished
@@ -17,7 +17,7 @@ from backends.runtime.usage import Usage
 from backends.runtime.worker import Limits, Stopped, Worker
 from backends.solvers.registry import AUTO, MAIN_BACKENDS, PORTFOLIO
 from reductions import registry
-from reductions.catalog import Deferred
+from reductions.catalog import Deferred, Problem, Reader
 from reductions.contract import Instance
 from reductions.errors import InputError
 from reductions.source import Source
@@ -119,7 +119,7 @@ class Runner:
             stays, self._loaded = False, []
         if not stays and (source or settings.backend not in self._loaded):
             self._open = None
-            worker.call(_open, source, settings)
+            worker.call(_open, source, settings, bool(worker.purpose))
             self._open, self._index = wanted, 0
             self._loaded += [] if source else [settings.backend]
         if self._index < index:
@@ -192,12 +192,19 @@ def results_of(path: str | os.PathLike[str], settings: Settings) -> Iterator[Res
         yield failed(Result(file=os.fspath(path)), error)
         return
     with Runner() as runner:
-        yield from runner.results(source, settings)
+        sha256 = digest(source)
+        for result in runner.results(source, settings):
+            yield replace(result, sha256=sha256, options=dict(settings.options) or None)
 
 
 def ends_file(problem: str | None, cause: str | None) -> bool:
     """Whether a result with these fields was stopped while reading, which leaves no way to the instances after it."""
     return problem is None and cause in ("timeout", "memory", "crash")
+
+
+def problems_of(reader: Reader | None) -> list[Problem]:
+    """Those that its instances can be of."""
+    return [problem for catalog in registry.CATALOGS if reader in catalog.readers for problem in catalog.problems]
 
 
 def _charged(result: Result, *usages: Usage) -> Result:
@@ -215,12 +222,20 @@ def _blank(origin: Instance | Source, index: int) -> Result:
 _items: Iterator[Instance | InputError] = iter(())
 
 
-def _open(source: Source | None, settings: Settings) -> None:
+def _open(source: Source | None, settings: Settings, thoroughly: bool) -> None:
+    """Import what the run will need, which it would be charged for. `thoroughly` adds what it may need."""
     global _items
-    if (backend := settings.chosen_backend()) and isinstance(backend.adapter, Deferred):
-        backend.adapter.load()
-    if source and (reader := registry.reader_for(source, settings.format)) and isinstance(reader.read, Deferred):
-        reader.read.load()
+    reader = registry.reader_for(source, settings.format) if source else None
+    backend = settings.chosen_backend()
+    functions: list[object] = [backend and backend.adapter, reader and reader.read]
+    for problem in problems_of(reader) if thoroughly else ():
+        fitting = [encoding.decide for encoding in problem.encodings if settings.encoding in (None, encoding.name)]
+        functions += [problem.check, *fitting[:1]]
+    if settings.external and not settings.external.format.native:
+        functions.append(settings.external.format.write)
+    for function in functions:
+        if isinstance(function, Deferred):
+            function.load()
     _items = registry.read(source, settings.format, settings.options) if source else iter(())
 
 
