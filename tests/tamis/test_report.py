@@ -48,9 +48,9 @@ def test_the_page_puts_disagreements_first_and_scores_the_latest_runs(results, t
     assert tamis.report(results, tmp_path / "report.html") == 1
     page = Page((tmp_path / "report.html").read_text())
     assert page.rows[1] == [f"{HOSTILE}[0]", "default on pysat", "unsat", "yes"]
-    assert ["default on z3", "2", "2", "1", "1", "0", "0", "0", "2.0000"] in page.rows
-    assert ["default on pysat", "2", "0", "0", "1", "1", "0", "1", "20.0000"] in page.rows
-    assert "img" not in page.tags and page.tags.count("script") == 1 and page.tags.count("polyline") == 2
+    assert ["default on z3", "2", "2", "1", "1", "0", "0", "0", "2", "2.0000"] in page.rows
+    assert ["default on pysat", "2", "0", "0", "1", "1", "0", "1", "0", "20.0000"] in page.rows
+    assert "img" not in page.tags and page.tags.count("script") == 1 and page.tags.count("polyline") == 3
 
 
 def test_the_table_keeps_a_formula_as_text(results, tmp_path):
