@@ -56,6 +56,19 @@ def _families() -> tuple[Make, Make, Make]:
     return random_query, game, huge
 
 
+_RULES_OPTIONS = (
+    Option(
+        "rules",
+        int,
+        None,
+        "the system of that many rules, not the theory's own",
+        (11, 12, 16),
+        compared=(16,),
+        selects=True,
+    ),
+    Option("trace", bool, False, "show each step of the rewriting rules", selects=True),
+    Option("max_steps", int, None, "give up after this many steps of the rules", least=1, budget=20_000),
+)
 CATALOG = Catalog(
     problems=(
         Problem.deferred(
@@ -73,11 +86,7 @@ CATALOG = Catalog(
                 "rules",
                 "the rewriting rules of the tree papers, as printed",
                 _rules,
-                Option(
-                    "rules", int, None, "the system with this many rules, in place of the theory's own", (11, 12, 16)
-                ),
-                Option("trace", bool, False, "show each step of the rewriting rules"),
-                Option("max_steps", int, None, "give up after this many steps of the rewriting rules", least=1),
+                *_RULES_OPTIONS,
                 uses_backend=False,
             ),
         ),

@@ -8,13 +8,13 @@ from typing import Any, Literal
 
 from reductions.contract import Answer, Task
 from reductions.trees.language.query import Query, Witness
-from reductions.trees.rules.derivation import Derivation, Observer
+from reductions.trees.rules.derivation import PLAIN_STEPS, Derivation, Observer
 from reductions.trees.rules.normalisation import normalised
+from reductions.trees.rules.redundancy import pruned
 from reductions.trees.rules.solved_form import open_variables, solution, solved_form
 from reductions.trees.rules.systems import size_for, system
 from reductions.trees.rules.working import Working, text
 
-TRACED_STEPS = 1000
 TRACED_CHARACTERS = 1_000_000
 
 
@@ -52,7 +52,7 @@ def derived(
     formula, rules = normalised(query, fresh, all_finite=simulated), system(size, fresh)
     derivation = Derivation(rules, observer, most)
     initial = Working(parts=(Working(max(rules), finite=tuple(free) if simulated else (), parts=(formula,)),))
-    cases = sorted(derivation.final(initial).parts, key=lambda case: len(case.equations))
+    cases = sorted(map(pruned, pruned(derivation.final(initial)).parts), key=lambda case: len(case.equations))
     if simulated:
         cases = [case._replace(finite=(), parts=tuple(one._replace(finite=()) for one in case.parts)) for case in cases]
     return cases, derivation
@@ -71,7 +71,7 @@ class Trace:
         self.cut = False
 
     def add(self, rule: str, whole: Callable[[], Working]) -> None:
-        self.cut = len(self.steps) == TRACED_STEPS or self._room <= 0
+        self.cut = len(self.steps) == PLAIN_STEPS or self._room <= 0
         if not self.cut:
             self.steps.append({"rule": rule, "formula": text(whole(), self._names, self._prefix)})
             self._room -= len(self.steps[-1]["formula"])

@@ -6,6 +6,10 @@ from reductions.trees.rules.basic import Rewritten
 from reductions.trees.rules.working import Equation, Working, by_left_side, has_cycle, reachable
 
 
+def pruned(p: Working) -> Working:
+    return (drop_redundant(p) or [p])[0]
+
+
 def drop_redundant(p: Working) -> Rewritten:
     """¬(∃x a ∧ q ∧ ¬(∃y b ∧ r) ∧ ¬(∃z c)) ⟹ ¬(∃x a ∧ q ∧ ¬(∃z c)), where `b` implies `∃z c` (property 4.20).
 
