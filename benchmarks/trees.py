@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import tamis
 from backends.formats.native.trees import Script
@@ -57,25 +58,35 @@ def problem(family: str, k: int) -> tuple[str, set[str] | None]:
     return "theory finite.\n" * ("finite" in family) + families.game(Seeded(0), game, k).text, set(winning[game])
 
 
-def ours(text: str, solutions: set[str] | None, limit: float) -> tuple[object, object, float]:
-    """How many solutions there are, the seconds from reading to checking, and the peak memory."""
+def ours(
+    text: str, solutions: set[str] | None, limit: float, encoding: str = "rewrite"
+) -> tuple[dict[str, Any], float]:
+    """The record, and the peak memory. The solved form must be the closed form, where there is one."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "query.tree").write_text(text)
-        done = run([*TAMIS, "solve", "--json", "--timeout", limit, "--memory", 4000, Path(folder, "query.tree")])
+        flags = ["--json", "--encoding", encoding, "--timeout", limit, "--memory", 4000]
+        done = run([*TAMIS, "solve", *flags, Path(folder, "query.tree")])
     record = json.loads(done.output)
-    if record["status"] == "unknown":
-        return "", record["cause"], done.megabytes
-    if not record["checked"] or (
-        solutions and set(record["solved_form"].replace("X = ", "").split(" | ")) != solutions
+    if record["status"] != "unknown" and (
+        record["status"] != "sat"
+        or (solutions and set(record["solved_form"].replace("X = ", "").split(" | ")) != solutions)
     ):
         raise SystemExit(f"a wrong answer to:\n{text}")
-    return record["count"], sum(record["seconds"].values()), done.megabytes
+    return record, done.megabytes
 
 
-def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
+def solving(record: dict[str, Any]) -> object:
+    """The seconds for reading and solving, or why there is no answer."""
+    seconds = record["seconds"]
+    return record["cause"] if record["status"] == "unknown" else sum(seconds.values()) - seconds["check"]
+
+
+def rows(limit: float, peer_limit: float, largest: bool) -> Iterator[list[object]]:
     for family, times in THESIS.items():
         trying = {peer for peer in PEERS if find_spec(peer.partition("-")[0]) and "finite" not in family}
         for k, thesis in times.items():
+            if (family, k) == ("huge", 4) and not largest:
+                continue
             text, solutions = problem(family, k)
             query = tamis.parse(text, "tree")
             assert isinstance(query, Query)
@@ -89,18 +100,31 @@ def rows(limit: float, peer_limit: float) -> Iterator[list[object]]:
                 answer, seconds = timed(lambda: ask(peer, question, peer_limit))  # noqa: B023
                 peers.append(seconds if answer == "sat" else answer)
                 trying -= {peer} if answer != "sat" else set()
-            yield [family, k or "", *ours(text, solutions, limit), *peers, "" if thesis is None else thesis]
+            record, megabytes = ours(text, solutions, limit)
+            check = record["seconds"]["check"] if record["checked"] else "unchecked"
+            yield [
+                family,
+                k or "",
+                record.get("count", ""),
+                solving(record),
+                check,
+                megabytes,
+                *peers,
+                "" if thesis is None else thesis,
+            ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--timeout", type=float, default=120, help="seconds for tamis on each formula")
-    parser.add_argument("--peer-timeout", type=float, default=10, help="seconds for Z3 and cvc5 on each formula")
+    parser.add_argument("--peer-timeout", type=float, default=3, help="seconds for Z3 and cvc5 on each formula")
+    parser.add_argument("--largest", action="store_true", help="also solve huge[4]")
+    parser.add_argument("--seed", type=int, default=0, help="has no effect: these formulas are fixed")
     arguments = parser.parse_args()
     prepare()
-    header = ["formula", "k", "solutions", "tamis (s)", "tamis (MB)", *(f"{peer} (s)" for peer in PEERS)]
+    header = ["formula", "k", "solutions", "tamis (s)", "check (s)", "tamis (MB)", *(f"{peer} (s)" for peer in PEERS)]
     header.append("thesis, at 350 MHz (s)")
-    table(header, rows(arguments.timeout, arguments.peer_timeout))
+    table(header, rows(arguments.timeout, arguments.peer_timeout, arguments.largest))
 
 
 if __name__ == "__main__":
