@@ -21,6 +21,7 @@ __all__ = [
     "TamisError",
     "UsageError",
     "batch",
+    "calibrate",
     "decode",
     "diff",
     "export",
@@ -28,6 +29,7 @@ __all__ = [
     "parse",
     "read",
     "report",
+    "results",
     "solve",
     "solve_file",
 ]
@@ -36,11 +38,12 @@ if TYPE_CHECKING:
     from backends.runtime.result import Result
     from reductions.contract import Instance
     from tamis.api import decode, export, parse, read, solve, solve_file
-    from tamis.campaigns import batch, generate
+    from tamis.campaigns import batch, calibrate, generate
     from tamis.differential import diff
-    from tamis.reporting import report
+    from tamis.reporting import report, results
 else:
-    _HOMES = {"batch": "campaigns", "diff": "differential", "generate": "campaigns", "report": "reporting"}
+    _HOMES = {"diff": "differential", "report": "reporting", "results": "reporting"}
+    _HOMES |= dict.fromkeys(("batch", "calibrate", "generate"), "campaigns")
 
     def __getattr__(name: str) -> object:
         """Names load on first use, so that the command can start its worker before it loads anything else."""

@@ -35,7 +35,8 @@ def solve(
 ) -> Result:
     """Fill in `result`. `progress` hears what is known so far, for the case that this process is killed."""
     if settings.external:
-        return settings.external.solve(instance, settings, result, progress)
+        said = settings.external.solve(instance, settings, result, progress)
+        return _certified(instance, said, settings, progress)
     known = described(instance, result or Result())
     progress(known)
     clock = Clock(known.seconds)
@@ -95,6 +96,17 @@ def solve(
     except TamisError as error:
         return unfinished(so_far(), error)
     return so_far()
+
+
+def _certified(instance: Instance, said: Result, settings: Settings, progress: Callable[[Result], None]) -> Result:
+    """An outside solver's unsat is proved by a run of our own, whose time goes to `check`."""
+    if settings.certifier is None or said.status != "unsat":
+        return said
+    progress(replace(said, certified=False).warned("not certified: the run ended before its proof did"))
+    clock = Clock(said.seconds)
+    with clock.timed("check"):
+        known = settings.certifier().conclude(instance, None, said, settings)
+    return replace(known, seconds=clock.seconds, note=None if known.certified else known.note)
 
 
 def described(instance: Instance, result: Result) -> Result:
