@@ -49,8 +49,17 @@ class Conflicts:
 
     @cached_property
     def pigeons(self) -> Rows:
-        """The clauses in which every literal excludes some other."""
-        return self.clauses.selected(self.clauses.sums((self.degree == 0)[self.clauses.values]) == 0)
+        """The clauses in which every literal excludes some other, or is a joint."""
+        idle = (self.degree == 0) & ~self.joints
+        return self.clauses.selected(self.clauses.sums(idle[self.clauses.values]) == 0)
+
+    @cached_property
+    def joints(self) -> Flags:
+        """The literals that link the pieces of a long clause that was split. Each is a hole with its negation."""
+        uses = np.zeros(self._span, np.int64)
+        np.add.at(uses, self.clauses.selected(self.clauses.lengths > 2).values, 1)
+        joints: Flags = (uses == 1) & (self.degree == 0)
+        return joints & _opposite(joints)
 
     def relayed(self) -> Flags:
         """For each literal, whether a binary clause makes it imply one that excludes others in turn."""
@@ -154,7 +163,7 @@ def _clauses_and_groups(ir: IR) -> tuple[Rows, Rows]:
 
 
 def _propagated(clauses: Rows, groups: Rows, span: int) -> tuple[Ints, Rows, Rows]:
-    """The literals that unit propagation gives, and the rows less what they settle. A conflict is left to the solver."""
+    """The literals that unit propagation gives, and the rows less what they settle. A conflict leaves nothing."""
     true = np.zeros(span, bool)
     fresh, rounds = clauses.values[clauses.bounds[:-1][clauses.lengths == 1]], list[Ints]()
     while len(fresh) and len(rounds) < MAX_ROUNDS:

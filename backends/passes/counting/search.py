@@ -84,7 +84,7 @@ class _Matching:
         return None
 
     def _housed(self, newcomer: int) -> list[int]:
-        """Look for an augmenting path. If there is none, give the pigeons that were reached: they have too few holes."""
+        """Look for an augmenting path. If there is none, give the pigeons that were reached, which lack a hole."""
         reached, asked_by = [newcomer], dict[int, int]()
         for pigeon in reached:
             self._conflicts.spend(len(self._pigeons[pigeon]))
@@ -114,7 +114,9 @@ class _Matching:
         """
         conflicts, own = self._conflicts, self._owner[literal]
         conflicts.spend(300)
-        room = {other for other in conflicts.excluded(literal) if other not in self._hole_of}
+        if conflicts.joints[literal]:
+            return [literal, -literal]
+        room = {x for x in conflicts.excluded(literal) if x not in self._hole_of}
         known, long, short, siblings = tiers = [set[int]() for _ in range(4)]
         for other, length in zip(room, conflicts.longest(room), strict=True):
             if other in self._owner:
