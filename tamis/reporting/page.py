@@ -18,7 +18,7 @@ PAGE_ROWS = 200
 """A table shows this many rows at a time. The script takes the others from data that the browser does not lay out."""
 _FAULT_COLUMNS = ("configuration", "status", "expected", "checked", "wrong", "reason")
 _RUN_COLUMNS = (
-    *("configuration", "status", "seconds", "cpu", "peak_mb", "expected", "wrong", "checked", "certified", "name"),
+    *("configuration", "status", "seconds", "cpu", "megabytes", "expected", "wrong", "checked", "certified", "name"),
     *("problem", "encoding", "backend", "variables", "constraints", "reason", "warnings"),
 )
 
@@ -135,4 +135,4 @@ def _is_number(value: object) -> bool:
 def _text(value: object) -> str:
     if value is None or isinstance(value, bool):
         return "yes" if value else ""
-    return f"{value:.{4 if value < 10 else 1}f}" if isinstance(value, float) else plain(value)
+    return f"{value:.4f}" if isinstance(value, float) else plain(value)

@@ -67,6 +67,10 @@ class Run:
         return self.status in ("sat", "unsat") and not self.wrong
 
     @property
+    def megabytes(self) -> int | None:
+        return None if self.peak_mb is None else round(self.peak_mb)
+
+    @property
     def place(self) -> str:
         return f"{self.file}[{self.index}]"
 
