@@ -12,6 +12,7 @@ from reductions.catalog import (
     Read,
     Reader,
 )
+from reductions.common.presolving import PRESOLVE
 from reductions.smtlib.parameters import DATATYPES, LINEAR, SETS
 
 
@@ -19,6 +20,12 @@ def _operations() -> Operations:
     from reductions.smtlib import check, model, show, variation, writer
 
     return check.check, show.show, model.parts, model.restrict, writer.write, variation.disguise, variation.simplify
+
+
+def _eager() -> Procedure:
+    from reductions.smtlib.eager.procedure import decide, encode, objection
+
+    return Procedure(decide, encode, objection)
 
 
 def _rewrite() -> Procedure:
@@ -57,6 +64,9 @@ CATALOG = Catalog(
             "datatypes",
             "SMT-LIB formulas over datatypes and codatatypes, with quantifiers",
             _operations,
+            Encoding.deferred(
+                "eager", "no quantifiers: finite domains, and fields unfolded on demand", _eager, PRESOLVE
+            ),
             Encoding.deferred("rewrite", "as for trees", _rewrite, uses_backend=False),
             Encoding.deferred("equalities", "as for trees", _equalities, labelled=False, compares=True),
         ),

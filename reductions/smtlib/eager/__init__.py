@@ -1,0 +1,1 @@
+"""The encoding `eager`: quantifier-free datatypes and functions as clauses."""

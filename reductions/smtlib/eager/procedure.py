@@ -1,0 +1,149 @@
+"""Counterexample-guided refinement of the eager encoding.
+
+The clauses are a relaxation, so an unsat is final. An assignment that gives no model is ruled out by lemmas, which make
+the loop complete, and the equations are unfolded twice as far, which makes it short. For another eager reduction of
+datatypes, see Shah, Mora and Seshia 2024.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from reductions.common import presolving
+from reductions.contract import Answer, Encoded, Session, Task
+from reductions.errors import Refusal, Undecided, WrongAnswer
+from reductions.smtlib.eager.candidates import Candidate
+from reductions.smtlib.eager.clauses import Mark
+from reductions.smtlib.eager.closure import Lemmas
+from reductions.smtlib.eager.encoding import Encoding
+from reductions.smtlib.eager.probing import probe
+from reductions.smtlib.model import Check
+from reductions.smtlib.translate.skolem import skolemised
+from reductions.smtlib.values import Model, completed, require_one_model
+
+if TYPE_CHECKING:
+    from reductions.ir import Assignment
+
+MAX_PROBED = 5000
+MAX_PROBES = 10
+MAX_UPFRONT = 300_000
+"""Clauses for congruence, and for transitivity, that are written before an assignment asks for them."""
+MAX_EXPORTED = 5_000_000
+MAX_UNFOLDED = 200_000
+MAX_DOUBLINGS = 7
+MAX_NODES_IN_VALUE = 10_000
+MAX_NESTING = 100
+
+
+def objection(check: Check) -> str | None:
+    if any(term.operator == "variable" for term in skolemised(check).terms):
+        return "it has a quantifier"
+    used = check.closure(term.sort for term in check.terms)
+    if any(sort.kind == "codatatype" for sort in used):
+        return "it has a codatatype"
+    nodes, depths = dict.fromkeys(check.finite, 1), dict.fromkeys(check.finite, 1)
+    for sort in check.finite:
+        nodes[sort] += sum(nodes[inner] for inner in check.inside(sort))
+        depths[sort] += max((depths[inner] for inner in check.inside(sort)), default=0)
+        if (nodes[sort] > MAX_NODES_IN_VALUE or depths[sort] > MAX_NESTING) and sort in used:
+            return f"the values of the finite sort {sort} have too many fields"
+    return None
+
+
+def decide(check: Check, task: Task, *, presolve: bool | None) -> Answer[Model]:
+    require_one_model(task)
+    presolve = presolving.wanted(presolve, task)
+    with task.timed("encode"):
+        encoding = Encoding(skolemised(check), narrow=presolve)
+        nodes, budget = encoding.nodes, len(encoding.nodes.waiting) + len(check.terms)
+        congruent = encoding.congruence(MAX_UPFRONT)
+        nodes.unfold(min(budget, MAX_UNFOLDED))
+    finite = all(node.layout.finite for node in encoding.node_of.values())
+    solver, lemmas, doublings = _Solver(encoding, task, presolve, final=finite and congruent), Lemmas(nodes), 0
+    while (truths := solver.solve()) is not None:
+        candidate = Candidate(encoding, truths)
+        if candidate.consistent:
+            models = [completed(check, candidate.model())] if task.want != "verdict" else []
+            return Answer("sat", models, facts=solver.facts)
+        with task.timed("encode"):
+            before = encoding.clauses.mark
+            lemmas.refute(candidate.closure, candidate.cycles, 10 * len(check.terms))
+            deeper = candidate.clashes and doublings < MAX_DOUBLINGS and budget << doublings < MAX_UNFOLDED
+            nodes.unfold(budget << doublings if deeper else 0)
+            doublings += deeper
+            assert encoding.clauses.mark != before, "a conflict always gives a new clause"
+    return Answer("unsat", facts=solver.facts)
+
+
+def encode(check: Check) -> Encoded[Model]:
+    """Where unfolding comes to no end, the one IR is that of `equalities`, which ranks the subterms."""
+    used = check.closure(term.sort for term in check.terms)
+    if any(sort in check.closure(check.inside(sort)) for sort in used):
+        from reductions.smtlib.translate import procedure
+
+        return procedure.encode(check)
+    encoding = Encoding(skolemised(check), narrow=False)
+    congruent = encoding.congruence(MAX_EXPORTED)
+    encoding.nodes.unfold(MAX_UNFOLDED)
+    if not congruent or encoding.nodes.waiting or not encoding.transitivity(MAX_EXPORTED // 3):
+        raise Refusal(f"one IR that decides this would take more than {MAX_EXPORTED:,} clauses")
+    booleans = encoding.clauses.booleans
+
+    def decode(assignment: Assignment) -> Model:
+        candidate = Candidate(encoding, assignment.booleans[: booleans + 1].tolist())
+        if not candidate.consistent:
+            raise WrongAnswer("no values have the equalities of this assignment")
+        return completed(check, candidate.model())
+
+    return Encoded(encoding.clauses.ir(), decode)
+
+
+class _Solver:
+    """Solves the clauses as they are by now. A backend that can is given just the new ones, unless they are many."""
+
+    def __init__(self, encoding: Encoding, task: Task, presolve: bool, *, final: bool) -> None:
+        self._encoding, self._clauses, self._task = encoding, encoding.clauses, task
+        self._probes = MAX_PROBES if presolve else 0
+        self._incremental = not final
+        self._session: Session | None = None
+        self._loaded, self._room = Mark(), 0
+
+    @property
+    def facts(self) -> dict[str, bool]:
+        return {} if self._session else {"presolved": True}
+
+    def solve(self) -> Sequence[bool] | None:
+        clauses = self._clauses
+        if self._probes and clauses.refuted:
+            return None
+        if self._probes and clauses.weight(Mark()) <= MAX_PROBED:
+            self._probes -= 1
+            with suppress(Undecided):
+                return probe(clauses.booleans, clauses.plain(Mark()))
+        self._probes = 0
+        if self._session and self._incremental and self._fits():
+            for clause in clauses.plain(self._loaded):
+                self._session.add_clause(clause)
+        else:
+            self._session = self._opened()
+        self._loaded = clauses.mark
+        assignment = self._session.solve()
+        return None if assignment is None else assignment.booleans[: clauses.booleans + 1].tolist()
+
+    def _fits(self) -> bool:
+        return self._clauses.booleans <= self._room and self._clauses.weight(self._loaded) <= MAX_UPFRONT
+
+    def _opened(self) -> Session:
+        with self._task.timed("encode"):
+            if self._session is None:
+                self._encoding.transitivity(MAX_UPFRONT // 3)
+            # Spare Booleans let the lemmas bring in new equations.
+            spare = (100 + self._clauses.booleans // 2) * self._incremental
+            self._room, ir = self._clauses.booleans + spare, self._clauses.ir(spare)
+        if self._incremental:
+            with suppress(Refusal):
+                return self._task.open(ir, incremental=True)
+        self._incremental = False
+        return self._task.open(ir)
