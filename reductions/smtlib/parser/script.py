@@ -75,6 +75,11 @@ class Script:
         """For each assertion in force, the name that `:named` gave it."""
         return [one.name for one in self._assertions]
 
+    @property
+    def depth(self) -> int:
+        """How many levels can be popped."""
+        return sum(times for _, times in self._outer)
+
     def check(self, command: Expression, text: str) -> Check:
         expected, self._status = self._status, None
         if self.level.error:
@@ -224,7 +229,7 @@ class Script:
             self._outer.append((saved, count))
 
     def _pop(self, count: int) -> None:
-        if count > sum(times for _, times in self._outer):
+        if count > self.depth:
             raise InputError("there are not that many levels to pop")
         while count:
             level, times = self._outer.pop()

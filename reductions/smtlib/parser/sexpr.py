@@ -66,9 +66,9 @@ def outside(what: str, line: int | None) -> Unsupported:
     return Unsupported(f"{what} is outside the supported fragments of SMT-LIB", line)
 
 
-def expressions(text: str) -> Iterator[Expression]:
-    """The top-level expressions, each as soon as it is complete."""
-    line, unclosed = 1, list[Expression]()
+def expressions(text: str, line: int = 1) -> Iterator[Expression]:
+    """The top-level expressions of a text that starts on this line, each as soon as it is complete."""
+    unclosed = list[Expression]()
     for found in _TOKEN.finditer(text):
         group = found.lastgroup
         if group == "word":
