@@ -74,13 +74,12 @@ def decide(check: Check, task: Task, *, presolve: bool | None) -> Answer[Model]:
             nodes.unfold(budget << doublings if deeper else 0)
             doublings += deeper
             assert encoding.clauses.mark != before, "a conflict always gives a new clause"
-    return Answer("unsat", facts=solver.facts)
+    return Answer("unsat", facts=solver.facts, conflict=range(len(check.assertions)) if _is_recursive(check) else None)
 
 
 def encode(check: Check) -> Encoded[Model]:
     """Where unfolding comes to no end, the one IR is that of `equalities`, which ranks the subterms."""
-    used = check.closure(term.sort for term in check.terms)
-    if any(sort in check.closure(check.inside(sort)) for sort in used):
+    if _is_recursive(check):
         from reductions.smtlib.translate import procedure
 
         return procedure.encode(check)
@@ -98,6 +97,10 @@ def encode(check: Check) -> Encoded[Model]:
         return completed(check, candidate.model())
 
     return Encoded(encoding.clauses.ir(), decode)
+
+
+def _is_recursive(check: Check) -> bool:
+    return any(sort in check.closure(check.inside(sort)) for sort in check.closure(term.sort for term in check.terms))
 
 
 class _Solver:
