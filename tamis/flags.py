@@ -9,7 +9,9 @@ from backends.runtime.settings import MEMORY, TIMEOUT
 from reductions.catalog import Option
 from reductions.registry import OPTIONS, READERS
 
-BACKEND_HELP = "auto, cpsat, z3, pysat, pysat:NAME, order or portfolio"
+BACKEND_HELP = (
+    "auto, cpsat, z3, pysat, pysat:NAME, highs, scip, order or portfolio; NAME[key=value,...] adds parameters"
+)
 _METAVARS = {"timeout": "SECONDS", "memory": "MB"}
 
 

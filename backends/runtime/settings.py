@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from backends.runtime.result import Result
 from backends.runtime.worker import Limits
-from backends.solvers.registry import ALIASES, AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
+from backends.solvers.registry import AUTO, NOT_BUILT, PORTFOLIO, Backend, backend_named
 from reductions import registry
 from reductions.catalog import Encoding, Option
 from reductions.contract import Instance, Session, Want
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 TIMEOUT = Option("timeout", float, None, "seconds for each instance, reading and encoding included", least=0.001)
 MEMORY = Option("memory", int, None, "megabytes of resident memory for the solving process", least=1)
-THREADS = Option("threads", int, 1, "threads for CP-SAT and Z3", least=1, most=1024)
+THREADS = Option("threads", int, 1, "threads for CP-SAT, Z3 and HiGHS", least=1, most=1024)
 
 
 class Certifier(Protocol):
@@ -75,11 +75,7 @@ class Settings:
 
     def chosen_backend(self) -> Backend | None:
         """None for `auto` and `portfolio`."""
-        if isinstance(self.backend, Backend):
-            return self.backend
-        return registry.named(
-            {AUTO: None, PORTFOLIO: None} | BACKENDS, ALIASES.get(self.backend, self.backend), "backend"
-        )
+        return self.backend if isinstance(self.backend, Backend) else backend_named(self.backend)
 
     def chosen_encoding(self, instance: Instance, *, to_ir: bool = False) -> Encoding:
         if isinstance(self.encoding, Encoding):
