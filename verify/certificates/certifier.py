@@ -44,6 +44,12 @@ class Certifier:
         self._second_run = False
 
     def open(self, backend: Backend, ir: IR, *, incremental: bool, threads: int) -> Session:
+        if self._second_run:
+            from backends.passes.counting.session import counted
+
+            if session := counted(ir):  # Its Hall certificate has passed a check of its own.
+                self._audit.refuted = True
+                return session
         if compiled() and (self._second_run or backend is BACKENDS["order"]):
             from verify.certificates.hinted import CheckedOrder
 
@@ -61,10 +67,9 @@ class Certifier:
         result = replace(result, certified=False)
         first, presolved = self._audit, (result.details or {}).get("presolved")
         if not first.complaint and (presolved or not (first.complete and first.refuted)):
-            if conflict is not None:
-                instance = PROBLEMS[instance.problem].restrict(instance, sorted(set(conflict)))
+            blamed = [PROBLEMS[instance.problem].restrict(instance, sorted(set(conflict)))] if conflict else []
             try:
-                if not self._refutes(instance, settings):
+                if not any(self._refutes(one, settings) for one in (*blamed, instance)):
                     return disputed(result, "the answer was unsat, but the run that was to prove it found a model")
             except (Refusal, Undecided) as obstacle:
                 return result.warned(f"not certified: {obstacle}")

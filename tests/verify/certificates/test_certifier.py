@@ -42,6 +42,17 @@ def test_an_unsat_is_certified(name, backend, compiled, monkeypatch):
     assert (result.status, result.certified, result.warnings) == ("unsat", True, None)
 
 
+def test_counting_certifies_what_no_search_could():
+    assert certified(tamis.parse(pigeons(20), "cnf")).certified
+
+
+def test_a_presolve_that_blames_too_little_still_gets_a_certificate():
+    def decide(instance, task):
+        return Answer("unsat", conflict=[0])
+
+    assert certified(network(RING), encoding=Encoding("hasty", "", encode, decide)).certified
+
+
 def test_a_sat_needs_no_certificate():
     result = certified(network(RING[1:]), backend="order", want="count")
     assert (result.status, result.checked, result.certified) == ("sat", True, None)
