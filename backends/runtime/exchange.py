@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from backends.formats.export import Export
 from backends.formats.registry import Format
@@ -18,6 +18,9 @@ from reductions import registry
 from reductions.contract import Answer, Encoded, Instance
 from reductions.errors import InputError, Refusal, TamisError, UsageError
 from reductions.source import Source
+
+if TYPE_CHECKING:
+    from backends.runtime.repair import Repair
 
 UNSAT_NOTE = "unsat is the outside solver's word, and was not checked"
 
@@ -68,11 +71,16 @@ def judged(
     progress(result)
     try:
         with clock.timed("encode"):
-            export = prepared(instance, settings, format)
+            repair = _repair(instance, settings, clock)
+            export = prepared(instance, settings, format, repair)
         result = replace(result, encoding=export.encoding, size=dict(export.size))
         progress(replace(result, seconds=clock.seconds))
         with clock.timed("check"):
-            result, _ = pipeline.concluded(result, instance, answer(export, clock), settings, clock)
+            said = answer(export, clock)
+            if repair:
+                result = repair.judged(result, said)
+            else:
+                result, _ = pipeline.concluded(result, instance, said, settings, clock)
         if result.status == "unsat":
             result = replace(result, note=UNSAT_NOTE)
     except TamisError as error:
@@ -80,8 +88,12 @@ def judged(
     return replace(result, seconds=clock.seconds)
 
 
-def prepared(instance: Instance, settings: Settings, format: Format) -> Export:
+def prepared(instance: Instance, settings: Settings, format: Format, repair: Repair | None = None) -> Export:
     """The export, in this process. Raises `Refusal` if the format cannot say the problem."""
+    if repair := repair or _repair(instance, settings, Clock(Result().seconds)):
+        if not format.optimises:
+            raise Refusal(f"the format {format.name} is written with no objective; choose wcnf, opb, lp or smt2")
+        return replace(of_encoded(repair.relaxed(), format), encoding=repair.encoding)
     if format.native:
         from backends.formats import native
 
@@ -97,8 +109,6 @@ def of_encoded(encoded: Encoded[Any], format: Format) -> Export:
     from reductions.ir.evaluate import require_satisfied
 
     ir = encoded.ir
-    if len(ir.soft) and not format.optimises:
-        raise Refusal(f"the format {format.name} is written with no objective; choose wcnf, opb, lp or smt2")
     lowered = format.prepare(ir)
 
     def read(text: str) -> Answer[Any]:
@@ -112,6 +122,14 @@ def of_encoded(encoded: Encoded[Any], format: Format) -> Export:
 
     size = {"variables": ir.variables, "constraints": ir.constraints}
     return Export(format.suffix, format.comment, lambda: format.write(lowered.ir), read, size=size)
+
+
+def _repair(instance: Instance, settings: Settings, clock: Clock) -> Repair | None:
+    if not settings.repair:
+        return None
+    from backends.runtime import mus, repair
+
+    return repair.Repair(mus.Subsets(instance, settings.chosen_encoding(instance, to_ir=True), settings, clock))
 
 
 def _solved(instance: Instance) -> Answer[Any]:
