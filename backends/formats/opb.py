@@ -14,8 +14,11 @@ def prepare(ir: IR) -> Lowered:
     return lower(ir, *TO_PSEUDO_BOOLEAN, soft_to_penalties, without_degenerate_clauses)
 
 
-def write(ir: IR) -> Iterator[str]:
-    """`intsize` is the number of bits in the largest sum of the magnitudes in one line."""
+def write(ir: IR, *, legacy: bool = False) -> Iterator[str]:
+    """`intsize` is the number of bits in the largest sum of the magnitudes in one line.
+
+    RoundingSat needs it and `#equal` in the header. clasp 3.3 refuses both, so the `legacy` header has neither.
+    """
     clauses, lines, equalities = ir.clauses, [], 0
     clause_sums = clauses.lengths + abs(1 - clauses.sums(clauses.values < 0))
     largest = max(int(clause_sums.max(initial=1)), int(ir.soft.weights.sum()))
@@ -26,8 +29,8 @@ def write(ir: IR) -> Iterator[str]:
             lines.append(f"{total}{relation} {sign * bound} ;\n")
             equalities += relation == "="
             largest = max(largest, row.most - row.least + abs(bound))
-    counts = f"#variable= {ir.booleans} #constraint= {len(clauses) + len(lines)} #equal= {equalities}"
-    yield f"* {counts} intsize= {largest.bit_length()}\n"
+    newer = "" if legacy else f" #equal= {equalities} intsize= {largest.bit_length()}"
+    yield f"* #variable= {ir.booleans} #constraint= {len(clauses) + len(lines)}{newer}\n"
     if len(ir.soft):
         yield f"min: {''.join(map('+{} x{} '.format, ir.soft.weights.tolist(), (-ir.soft.literals).tolist()))};\n"
     yield from rendered(clauses, spellings(ir.booleans, "+1 x{} ", "-1 x{} "), "", clause_bounds(clauses, ">= {} ;\n"))

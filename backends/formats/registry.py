@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 from reductions.catalog import Deferred
@@ -51,10 +52,10 @@ def _wcnf() -> Functions:
     return wcnf.prepare, wcnf.write, wcnf.read_answer
 
 
-def _opb() -> Functions:
+def _opb(legacy: bool = False) -> Functions:
     from backends.formats import competition, opb
 
-    return opb.prepare, opb.write, competition.read_answer
+    return opb.prepare, partial(opb.write, legacy=legacy), competition.read_answer
 
 
 def _lp() -> Functions:
@@ -91,6 +92,14 @@ FORMATS = {
         _format("dimacs", ".cnf", "clauses, for SAT solvers", "c {}", _dimacs),
         _format("wcnf", ".wcnf", "hard and soft clauses, for MaxSAT solvers", "c {}", _wcnf, optimises=True),
         _format("opb", ".opb", "sums of Booleans, for pseudo-Boolean solvers", "* {}", _opb, optimises=True),
+        _format(
+            "opb-legacy",
+            ".opb",
+            "the same, with the header that clasp 3.3 needs",
+            "* {}",
+            partial(_opb, True),
+            optimises=True,
+        ),
         _format("lp", ".lp", "a CPLEX LP file, for MILP solvers", "\\ {}", _lp, optimises=True),
         _format("smt2", ".smt2", "SMT-LIB in QF_UF, QF_IDL or QF_LIA", "; {}", _smt2, optimises=True),
         _format("xcsp3", ".xml", "tables and sums, for constraint solvers", "<!-- {} -->", _xcsp3),

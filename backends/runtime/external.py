@@ -57,6 +57,8 @@ class External:
             example = "such as 'dimacs:cadical {}'"
             raise UsageError(f"--external takes [NAME=]FORMAT:COMMAND, {example}, not {quoted(text)}")
         target = named(FORMATS, format.strip(), "export format")
+        if target.name == "opb" and "clasp" in map(os.path.basename, words):
+            target = FORMATS["opb-legacy"]  # Every version of clasp reads that header.
         if check and shutil.which(words[0]) is None:
             raise UsageError(f"--external: there is no program {quoted(words[0])}")
         if check and os.sep in words[0]:

@@ -12,7 +12,7 @@ from tests.backends.random_ir import cases
 
 OUTSIDE = {
     "cadical": ("dimacs", "cadical -q problem.cnf"),
-    "clasp": ("opb", "clasp problem.opb"),
+    "clasp": ("opb-legacy", "clasp problem.opb"),
     "glpsol report": ("lp", "glpsol --lp problem.lp -o answer"),
     "glpsol raw": ("lp", "glpsol --lp problem.lp -w answer"),
 }
