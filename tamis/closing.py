@@ -14,16 +14,16 @@ if TYPE_CHECKING:
     from reductions.qualitative.model import Network
 
 
-def closing(*, minimal: bool, **settings: Any) -> Settings:
+def closing(*, minimal: bool, reduce: bool = False, **settings: Any) -> Settings:
     """Settings under which solving closes. A result is then `sat` if no label became empty."""
-    decide = partial(_decide, minimal=minimal)
+    decide = partial(_decide, minimal=minimal, reduce=reduce)
     return Settings(encoding=Encoding("closure", "algebraic closure", decide=decide, uses_backend=minimal), **settings)
 
 
-def _decide(network: Network, task: Task, minimal: bool) -> Answer[None]:
+def _decide(network: Network, task: Task, minimal: bool, reduce: bool) -> Answer[None]:
     from reductions.qualitative.presolve import closure
 
-    return closure.decide(network, task, minimal=minimal)
+    return closure.decide(network, task, minimal=minimal, reduce=reduce)
 
 
 def network_in(result: Result) -> Network | None:

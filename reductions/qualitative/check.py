@@ -1,27 +1,32 @@
 """Whether a model satisfies a network, from the meaning of the relations. This shares nothing with the encodings."""
 
-from collections.abc import Callable, Sequence
-from itertools import combinations
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
 
 from reductions.errors import WrongAnswer
+from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.geometry import Geometric
-from reductions.qualitative.calculi.topology import Topological
+from reductions.qualitative.calculi.topology import Regions, Topological
 from reductions.qualitative.model import Network
 
 MAX_SHOWN_WHOLE = 50
 """Past this many nodes, a scenario is shown for the constrained pairs only."""
 
 _IN_BLOCKS = {"<": "b", "=": "eq", ">": "bi"}
-_WITHOUT_BORDERS = {"DC": "DR", "EC": "DR", "TPP": "PP", "NTPP": "PP", "TPPI": "PPI", "NTPPI": "PPI"}
+_BY_CELLS = {
+    "rcc8": ["DC", "EC", "PO", "TPP", "NTPP", "TPPI", "NTPPI", "EQ"],
+    "rcc5": ["DR", "DR", "PO", "PP", "PP", "PPI", "PPI", "EQ"],
+}
+_BLOCK = 1 << 18
 
 
 def check(network: Network, model: Any) -> None:
     """A model has coordinates for each node, or a set of cells, or a row of a table of base relations."""
     calculus, nodes = network.calculus, network.nodes
-    if len(model) != len(nodes):
+    if len(model) != len(nodes) * (2 if isinstance(model, Rows) else 1):
         raise WrongAnswer("it does not cover the nodes")
     if isinstance(calculus, Geometric):
         rising = int.__lt__ if calculus.proper else int.__le__
@@ -29,46 +34,47 @@ def check(network: Network, model: Any) -> None:
             if len(row) != calculus.width or (calculus.ends == 2 and not all(map(rising, row[::2], row[1::2]))):
                 raise WrongAnswer(f"{node} cannot be at {row}")
     elif not isinstance(calculus, Topological):
-        _check_closed(network, np.array(model, int).reshape(len(nodes), len(nodes)))
-    elif not all(model):
-        raise WrongAnswer("a region is empty")
-    relation, places = relations_in(network, model), calculus.places
-    for one, other, label, line, _ in network.constraints:
-        found = relation(one, other)
+        _check_closed(network, np.asarray(model, np.int16).reshape(len(nodes), len(nodes)))
+    places = calculus.places
+    relations = relations_of(network, model, [constraint[:2] for constraint in network.constraints])
+    for (one, other, label, line, _), found in zip(network.constraints, relations, strict=True):
         if not label >> places[found] & 1:
             raise WrongAnswer(f"{nodes[one]} {found} {nodes[other]} breaks " + (f"line {line}" if line else "a label"))
 
 
 def show(network: Network, model: Any) -> dict[str, Any]:
-    calculus, nodes = network.calculus, network.nodes
+    calculus, nodes, anything = network.calculus, network.nodes, network.calculus.anything
     if isinstance(calculus, Geometric):
         return {node: _shown(calculus, row) for node, row in zip(nodes, model, strict=True)}
-    relation = relations_in(network, model)
+    if len(nodes) <= MAX_SHOWN_WHOLE:
+        pairs = list(combinations(range(len(nodes)), 2))
+    else:
+        links = network.constraints
+        pairs = sorted([(x, y) if x < y else (y, x) for x, y, label, _, _ in links if x != y and label != anything])
     scenario: dict[str, Any] = {node: {} for node in nodes}
-    whole = len(nodes) <= MAX_SHOWN_WHOLE
-    for one, other in combinations(range(len(nodes)), 2) if whole else sorted(network.pairs() or ()):
-        scenario[nodes[one]][nodes[other]] = relation(one, other)
+    for (one, other), found in zip(pairs, relations_of(network, model, pairs), strict=True):
+        scenario[nodes[one]][nodes[other]] = found
     return scenario
 
 
-def relations_in(network: Network, model: Any) -> Callable[[int, int], str]:
-    """The name of the base relation between two nodes."""
+def relations_of(network: Network, model: Any, pairs: Sequence[tuple[int, int]]) -> Iterable[str]:
+    """The name of the base relation of each pair of nodes."""
     calculus = network.calculus
     if isinstance(calculus, Topological):
-        renamed = _WITHOUT_BORDERS if calculus.name == "rcc5" else {}
-        closures = [{cell // 2 for cell in region} for region in model]
-
-        def of_regions(one: int, other: int) -> str:
-            found = "DC" if closures[one].isdisjoint(closures[other]) else _touching(model[one], model[other])
-            return renamed.get(found, found)
-
-        return of_regions
+        ends = np.fromiter(chain.from_iterable(pairs), np.int64, 2 * len(pairs))
+        space = model if isinstance(model, _Space) else _Space(model)
+        return map(_BY_CELLS[calculus.name].__getitem__, space.relations(ends[::2], ends[1::2]).tolist())
     if isinstance(calculus, Geometric):
-        between = {"allen": _intervals, "point": _points, "cardinal": _direction, "extended": _with_points}.get(
-            calculus.name, _boxes
-        )
-        return lambda one, other: between(model[one], model[other])
-    return lambda one, other: calculus.relations[model[one][other]]
+        kinds = {"allen": _intervals, "point": _points, "cardinal": _direction, "extended": _with_points}
+        between = kinds.get(calculus.name, _boxes)
+        return (between(model[one], model[other]) for one, other in pairs)
+    return (calculus.relations[model[one][other]] for one, other in pairs)
+
+
+def relations_in(network: Network, model: Any) -> Callable[[int, int], str]:
+    """The same for one pair at a time, which is slow for regions."""
+    model = _Space(model) if isinstance(network.calculus, Topological) else model
+    return lambda one, other: next(iter(relations_of(network, model, [(one, other)])))
 
 
 def _shown(calculus: Geometric, row: Sequence[int]) -> Any:
@@ -112,23 +118,67 @@ def _boxes(one: Sequence[int], other: Sequence[int]) -> str:
     return "_".join(_IN_BLOCKS.get(name, name) for name in names)
 
 
-def _touching(one: set[int], other: set[int]) -> str:
-    """Cells `2k` and `2k + 1` are open sets with one border point, which they share. A region closes some cells."""
-    if one == other:
-        return "EQ"
-    for inner, outer, suffix in ((one, other, ""), (other, one, "I")):
-        if inner < outer:
-            return ("NTPP" if all(cell ^ 1 in outer for cell in inner) else "TPP") + suffix
-    return "EC" if one.isdisjoint(other) else "PO"
+class _Space:
+    """Cells `2k` and `2k + 1` are open sets with one border point, which they share. A region closes some cells.
+
+    All runs of cells lie on one line, row after row, so the number of cells before a point is piecewise linear.
+    """
+
+    def __init__(self, regions: Regions) -> None:
+        if not isinstance(regions, Rows):
+            sides = (sorted(cell // 2 for cell in cells if cell % 2 == odd) for cells in regions for odd in (0, 1))
+            regions = Rows.of([[end for k in side for end in (k, k + 1)] for side in sides])
+        self._span, self._bounds = int(regions.values.max(initial=0)) + 1, regions.bounds
+        self._row = np.arange(len(regions)).repeat(regions.lengths)
+        self._marks = regions.values + self._span * self._row
+        steps = np.diff(self._marks, prepend=0)
+        if (self._bounds & 1).any() or (steps < 0).any() or (regions.values < 0).any():
+            raise WrongAnswer("the runs of cells are out of order")
+        steps[::2] = 0
+        self._before = steps.cumsum()
+        self._sizes = np.diff(np.append(0, self._before)[self._bounds[::2]])
+        if not self._sizes.all():
+            raise WrongAnswer("a region is empty")
+
+    def relations(self, one: Ints, other: Ints) -> Ints:
+        """Places in `_BY_CELLS`."""
+        marks = np.diff(self._bounds[::2])
+        few = np.where(marks[one] < marks[other], one, other)
+        cuts = np.flatnonzero(np.diff(marks[few].cumsum() // _BLOCK)) + 1
+        blocks = map(self._meeting, np.split(few, cuts), np.split(one + other - few, cuts))
+        shared, twinned = np.concatenate(list(blocks), axis=1)
+        mine, theirs = self._sizes[one], self._sizes[other]
+        nested = np.where(mine == theirs, 7, np.where(mine < theirs, 3, 5) + (twinned == shared))
+        return np.where(shared == np.minimum(mine, theirs), nested, np.where(shared > 0, 2, twinned > 0))
+
+    def _meeting(self, one: Ints, other: Ints) -> Any:
+        """For each pair: how many cells of the one region the other has, and of how many it has the twin."""
+        if not len(one):
+            return np.zeros((2, 0))
+        first = self._bounds[2 * one]
+        counts = self._bounds[2 * one + 2] - first
+        starts = counts.cumsum() - counts
+        mark = np.arange(counts.sum()) + (first - starts).repeat(counts)
+        moved = self._marks[mark] + (2 * self._span * (other - one)).repeat(counts)
+        across = moved + self._span * (1 - 2 * (self._row[mark] & 1))
+        before = np.interp([moved, across], self._marks, self._before)
+        return np.add.reduceat(before[:, 1::2] - before[:, ::2], starts // 2, axis=1)
 
 
 def _check_closed(network: Network, scenario: Any) -> None:
+    """Nodes with equal rows are interchangeable, and a triangle can hold just three of them."""
     calculus = network.calculus
     if (scenario.diagonal() != calculus.identity).any() or (np.take(calculus.converses, scenario) != scenario.T).any():
         raise WrongAnswer("the scenario does not respect identity and converses")
-    for middle, node in enumerate(network.nodes):
-        allowed = calculus.composition[scenario[:, [middle]], scenario[[middle]], scenario]
-        allowed[middle] = allowed[:, middle] = True
-        np.fill_diagonal(allowed, True)
-        if not allowed.all():
-            raise WrongAnswer(f"the scenario is not closed under composition through {node}")
+    alike: dict[bytes, list[int]] = {}
+    for node, row in enumerate(scenario):
+        alike.setdefault(row.tobytes(), []).append(node)
+    kept = [node for nodes in alike.values() for node in nodes[:3]]
+    scenario, denied = scenario[np.ix_(kept, kept)].astype(np.intp), ~calculus.composition.ravel()
+    for middle, node in enumerate(kept):
+        broken = denied.take((scenario[:, middle, None] * calculus.size + scenario[middle]) * calculus.size + scenario)
+        if broken.any():
+            broken[middle] = broken[:, middle] = False
+            np.fill_diagonal(broken, False)
+            if broken.any():
+                raise WrongAnswer(f"the scenario is not closed under composition through {network.nodes[node]}")

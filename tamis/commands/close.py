@@ -17,6 +17,7 @@ from tamis.output import exit_status, place
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="- is standard input")
     parser.add_argument("--minimal", action="store_true", help="keep just the relations that hold in some solution")
+    parser.add_argument("--reduce", action="store_true", help="print the links less those that the others imply")
     parser.add_argument("--backend", default="auto", metavar="NAME", help=f"for --minimal: {flags.BACKEND_HELP}")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each network")
     flags.add_common(parser, [CALCULUS])
@@ -25,13 +26,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     given = flags.common(arguments)
     options = {"calculus": given.pop("calculus")} if "calculus" in given else {}
-    settings = closing(minimal=arguments.minimal, backend=arguments.backend, options=options, **given)
+    settings = closing(
+        minimal=arguments.minimal, reduce=arguments.reduce, backend=arguments.backend, options=options, **given
+    )
     return worst(_report(result, arguments) for path in arguments.files for result in results_of(path, settings))
 
 
 def _report(result: Result, arguments: argparse.Namespace) -> int:
     network = network_in(result)
-    status = result.status if result.status != "sat" else "minimal" if arguments.minimal else "closed"
+    done = "reduced" if arguments.reduce else "minimal" if arguments.minimal else "closed"
+    status = done if result.status == "sat" else result.status
     if result.reason:
         complain(result.reason if result.cause == "input" else f"{place(result)}: {result.reason}")
     if arguments.json:
@@ -42,7 +46,7 @@ def _report(result: Result, arguments: argparse.Namespace) -> int:
         print(json.dumps(record), flush=True)
     elif network is not None:
         remarks = filter(None, (f"{place(result)}: {status}", result.note))
-        print(*(plain(line) for line in _lines(network, list(remarks))), sep="\n", flush=True)
+        print("\n".join(map(plain, _lines(network, list(remarks)))), flush=True)
     return exit_status(result)
 
 

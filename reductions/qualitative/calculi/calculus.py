@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -51,11 +51,28 @@ class Calculus(ABC):
         return self.derive_composition()
 
     @cached_property
+    def both_ways(self) -> Flags:
+        """The composition table, less what it denies when `x`, `y` and `z` are read backwards."""
+        table, converse = self.composition, list(self.converses)
+        return table & table[converse][:, converse][:, :, converse].transpose(1, 0, 2)
+
+    @cached_property
+    def triangles(self) -> Flags:
+        """The same for all six orders of the nodes. A relation algebra loses nothing, but a user's table may."""
+        table, converse = self.both_ways, list(self.converses)
+        return table & table[converse].transpose(0, 2, 1) & table[:, converse].transpose(2, 1, 0)
+
+    @cached_property
+    def copies(self) -> bool:
+        """Whether a node can be a copy of another, as the identity law has it. A free node then changes no verdict."""
+        return bool(self.triangles[:, self.identity].diagonal().all())
+
+    @cached_property
     def places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self.relations)}
 
     def names(self, label: int) -> list[str]:
-        return [self.relations[place] for place in members(label)]
+        return list(_names(self, label))
 
     def converse(self, label: int) -> int:
         return sum(1 << self.converses[place] for place in members(label))
@@ -65,6 +82,11 @@ class Calculus(ABC):
         width = (self.size + 7) // 8
         packed = np.frombuffer(b"".join(label.to_bytes(width, "little") for label in labels), np.uint8)
         return np.unpackbits(packed.reshape(-1, width), axis=1, count=self.size, bitorder="little").astype(bool)
+
+
+@lru_cache(1 << 13)
+def _names(calculus: Calculus, label: int) -> tuple[str, ...]:
+    return tuple(calculus.relations[place] for place in members(label))
 
 
 class BuiltIn(Calculus):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reductions.ir import Flags
+from reductions.ir import Flags, Rows
 from reductions.qualitative.calculi.calculus import BuiltIn, label_from
 from reductions.qualitative.calculi.prime_clauses import Primes
 
@@ -24,6 +24,12 @@ RULES = (
     (TOUCHES, INSIDE, OVERLAPS),
 )
 """The first fact of `x` and `y`, and the second of `y` and `z`, give the third of `x` and `z`."""
+
+Regions = list[set[int]] | Rows
+"""The cells of each region. Cells `2k` and `2k + 1` are twins that share a border point; no other cells touch.
+
+As rows, a region has two: for its even and for its odd cells. Each lists where the runs of their `k` start and end.
+"""
 
 _HOLDS_IN = {
     TOUCHES: "EC PO TPP NTPP TPPI NTPPI EQ",

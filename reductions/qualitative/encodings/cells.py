@@ -1,7 +1,4 @@
-"""The least regions in which given facts hold, and why further facts hold there too.
-
-The space consists of cells. Cells `2k` and `2k + 1` are twins that share a border point; no other cells touch.
-"""
+"""The least regions in which given facts hold, and why further facts hold there too."""
 
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
@@ -9,9 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from reductions.ir import Flags, Ints
-from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Fact
+from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Fact, Regions
 
-Regions = list[set[int]]
 Premise: TypeAlias = tuple[Fact, int]
 """A fact on the edge with this number."""
 _Origin: TypeAlias = tuple[Premise | None, int, int]

@@ -10,12 +10,20 @@ from reductions.common.presolving import wanted
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
 from reductions.ir import Assignment, Builder, Ints
-from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, SYMMETRIC, TOUCHES, Fact, Topological
-from reductions.qualitative.encodings.cells import Cells, Regions
+from reductions.qualitative.calculi.topology import (
+    INSIDE,
+    OVERLAPS,
+    PART,
+    SYMMETRIC,
+    TOUCHES,
+    Fact,
+    Regions,
+    Topological,
+)
+from reductions.qualitative.encodings.cells import Cells
 from reductions.qualitative.encodings.graph import MAX_CLAUSES, Graph, Paths, refuted, require_room, triangulated
-from reductions.qualitative.model import Network, Pairs
-from reductions.qualitative.presolve.ord_horn import presolved
-from reductions.qualitative.presolve.rcc_backtracking import settle_regions
+from reductions.qualitative.model import Network, Pairs, without_free_nodes
+from reductions.qualitative.presolve import engine
 
 TRIANGLES_PER_ROUND = 3
 """For each constraint: the triangles that may be loaded rather than go through one more lazy round."""
@@ -29,13 +37,11 @@ def objection(network: Network) -> str | None:
 
 
 def decide(network: Network, task: Task, presolve: bool | None, lazy_rules: bool) -> Answer[Regions]:
-    assert isinstance(network.calculus, Topological)
-    many, pairs = task.want in ("count", "all"), network.pairs()
-    if wanted(presolve, task):
-        settled = "unsat" if pairs is None else settle_regions(network.calculus, len(network.nodes), pairs)
-        if answer := presolved(settled, task):
-            return answer
-    if lazy_rules and not many and pairs and (answer := _decide_lazily(network, pairs, task)):
+    network = without_free_nodes(network) if task.want == "verdict" else network
+    many = task.want in ("count", "all")
+    if engine.BUILT and wanted(presolve, task) and ((found := engine.regions(network)).status == "unsat" or not many):
+        return found
+    if lazy_rules and not many and (pairs := network.pairs()) and (answer := _decide_lazily(network, pairs, task)):
         return answer
     with task.timed("encode"):
         encoded = encode(network, scenarios=many)

@@ -1,20 +1,21 @@
 """The `support` encoding: a finite-domain variable for each edge, and the composition table as clauses."""
 
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from reductions.common.presolving import wanted
 from reductions.contract import Answer, Encoded, Task
-from reductions.ir import Assignment, Builder, Flags, Ints
+from reductions.ir import Assignment, Builder, Ints
 from reductions.qualitative.calculi.calculus import MAX_TABULATED, BuiltIn, Calculus
 from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.calculi.topology import Topological
 from reductions.qualitative.encodings.cells import Cells
 from reductions.qualitative.encodings.clause_templates import blocks
 from reductions.qualitative.encodings.graph import Graph, refuted, require_room, triangulated
-from reductions.qualitative.model import Network
+from reductions.qualitative.model import Network, without_free_nodes
+from reductions.qualitative.presolve import engine
 from reductions.qualitative.presolve.ord_horn import placed
 
 UNPROVEN = "the scenario is algebraically closed, which in a user's calculus may not prove the network consistent"
@@ -27,14 +28,19 @@ def objection(network: Network) -> str | None:
     return f"composition tables stop at {MAX_TABULATED} base relations" if too_many else None
 
 
-def decide(network: Network, task: Task, graph: str) -> Answer[Any]:
+def decide(network: Network, task: Task, graph: str, presolve: bool | None = None) -> Answer[Any]:
+    """The presolve is for a user's calculus. A built-in one has that of its default encoding."""
+    network = without_free_nodes(network) if task.want == "verdict" and network.calculus.copies else network
+    many = task.want in ("count", "all")
+    if engine.BUILT and wanted(presolve, task) and not many and not isinstance(network.calculus, BuiltIn):
+        return engine.scenario(network, UNPROVEN)
     with task.timed("encode"):
-        encoded = encode(network, "complete" if task.want in ("count", "all") else graph)
+        encoded = encode(network, "complete" if many else graph)
     answer = task.run(encoded)
     return answer if answer.status == "sat" else replace(answer, facts={})
 
 
-def encode(network: Network, graph: str) -> Encoded[Any]:
+def encode(network: Network, graph: str, **options: bool | None) -> Encoded[Any]:
     """A user's calculus always gets the complete graph: closure on a chordal one need not extend to the other pairs."""
     calculus, pairs = network.calculus, network.pairs()
     if pairs is None:
@@ -68,7 +74,7 @@ def compositions_are_supported(ir: Builder, calculus: Calculus, edges: Graph, ho
     rotations = [(0, 1, 2), (1, 2, 0), (2, 0, 1)]
     require_room(sum(int(sizes[edges.triangles[x]] @ sizes[edges.triangles[y]]) for x, y, _ in rotations))
     for rotation in rotations:
-        table = _possible_triangles(calculus).transpose(rotation)
+        table = calculus.triangles.transpose(rotation)
         one, other, third = (edges.triangles[side] for side in rotation)
         for block in blocks(sizes[one] * sizes[other] * (1 + calculus.size // 8)):
             left, right, last = holds[one[block]], holds[other[block]], holds[third[block]]
@@ -76,17 +82,6 @@ def compositions_are_supported(ir: Builder, calculus: Calculus, edges: Graph, ho
             supports = last[triangle] * table[a, b]
             binding = (supports != last[triangle]).any(axis=1)
             ir.clauses(np.column_stack([-left[triangle, a], -right[triangle, b], supports])[binding])
-
-
-@lru_cache(8)
-def _possible_triangles(calculus: Calculus) -> Flags:
-    """`[a, b, c]`: whether `x a y`, `y b z` and `x c z` agree with the table in all six orders of the nodes.
-
-    In a relation algebra one order tells, but a user's table need not be one.
-    """
-    table, converse = calculus.composition, list(calculus.converses)
-    both_ways = table & table[converse][:, converse][:, :, converse].transpose(1, 0, 2)
-    return both_ways & both_ways[converse].transpose(0, 2, 1) & both_ways[:, converse].transpose(2, 1, 0)
 
 
 def _model(network: Network, edges: Graph, relations: Ints) -> Any:

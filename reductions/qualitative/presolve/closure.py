@@ -1,57 +1,157 @@
-"""The algebraic closure of a network (path consistency, Mackworth 1977), and its minimal labels."""
+"""The algebraic closure of a network (path consistency, Mackworth 1977), its minimal labels, and its prime links."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reductions.catalog import keywords
 from reductions.contract import Answer, Instance, Task
 from reductions.errors import Refusal
-from reductions.ir import Flags
-from reductions.qualitative.calculi.calculus import MAX_TABULATED, BuiltIn, label_from
+from reductions.ir import Ints
+from reductions.qualitative.calculi.calculus import MAX_TABULATED, BuiltIn
 from reductions.qualitative.calculi.geometry import Geometric
-from reductions.qualitative.check import check, relations_in
+from reductions.qualitative.check import check, relations_of
 from reductions.qualitative.encodings.support import UNPROVEN
-from reductions.qualitative.model import Constraint, Network
+from reductions.qualitative.model import Constraint, Network, restrict
+from reductions.qualitative.presolve import engine
 from reductions.registry import encoding_for
 
-MAX_ENTRIES = 400_000_000
+MAX_ENTRIES = 800_000_000
 """The most pairs times base relations."""
 
 
-def decide(network: Instance, task: Task, *, minimal: bool = False) -> Answer[None]:
+@dataclass(frozen=True, eq=False)
+class Packed(Sequence[Constraint]):
+    """Constraints in arrays, as a closure may have millions: rows of two nodes, and rows of the bytes of a label."""
+
+    ends: Ints
+    labels: NDArray[np.uint8]
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return Packed(self.ends[place], self.labels[place])
+        one, other = self.ends[place].tolist()
+        return Constraint(one, other, int.from_bytes(self.labels[place].tobytes(), "little"))
+
+    def __iter__(self) -> Iterator[Constraint]:
+        labels: Any = self.labels[:, 0]
+        for byte in range(1, self.labels.shape[1]):
+            labels = labels | self.labels[:, byte].astype(int if byte < 7 else object) << 8 * byte
+        return map(Constraint, *self.ends.T.tolist(), labels.tolist())
+
+
+def decide(network: Instance, task: Task, *, minimal: bool = False, reduce: bool = False) -> Answer[None]:
     """The procedure behind `tamis close`. It brings a `network`; its `sat` says only that no label is empty."""
     if not isinstance(network, Network):
         raise Refusal(f"only a qualitative network can be closed, and this is an instance of {network.problem}")
-    labels = closure(network)
-    if labels is not None and minimal:
-        labels = occurring(network, labels, task)
-    if labels is None:
+    constraints: Sequence[Constraint] | None = closure(network)
+    searched = minimal and not _is_convex(network)
+    if constraints is None or (searched and _solution(network, task) is None):
         contradiction = replace(network, nodes=network.nodes[:1], constraints=[Constraint(0, 0, 0)])
         return Answer("unsat", facts={"network": contradiction})
-    pairs = np.argwhere(np.triu(~labels.all(axis=2), 1)).tolist()
-    constraints = [Constraint(one, other, label_from(labels[one, other])) for one, other in pairs]
+    if reduce:
+        constraints = prime(network, task, searched=searched)
+    elif searched:
+        constraints = occurring(network, constraints, task)
+    if not network.calculus.proper and not reduce:
+        constraints = [*constraints, *(link for link in network.constraints if link.one == link.other)]
     note = UNPROVEN if minimal and not isinstance(network.calculus, BuiltIn) else None
     return Answer("sat", facts={"network": replace(network, constraints=constraints), "note": note})
 
 
-def closure(network: Network) -> Flags | None:
-    """`[x, y, relation]`: whether composition leaves the relation to the pair. None if it leaves some pair nothing."""
-    calculus, size, pairs = network.calculus, len(network.nodes), network.pairs()
+def closure(network: Network) -> Packed | None:
+    """The pairs of two nodes that composition constrains, in order. None if it leaves some pair nothing."""
+    calculus, size = network.calculus, len(network.nodes)
     if calculus.size > MAX_TABULATED:
         raise Refusal(f"closure needs a composition table, and those stop at {MAX_TABULATED} base relations")
+    if network.pairs() is None:
+        return None
     if size * size * calculus.size > MAX_ENTRIES:
         raise Refusal(f"closure stops at {int((MAX_ENTRIES / calculus.size) ** 0.5):,} nodes in this calculus")
-    if pairs is None:
-        return None
-    converse = list(calculus.converses)
+    found = engine.closed(network) if engine.BUILT else _by_matrix_products(network)
+    return Packed(*found) if found else None
+
+
+def occurring(network: Network, closed: Sequence[Constraint], task: Task) -> list[Constraint]:
+    """The relations of the closure that hold in some solution. A solution shows one for every pair at once."""
+    calculus = network.calculus
+    labels = dict.fromkeys(combinations(range(len(network.nodes)), 2), calculus.anything)
+    labels.update(((one, other), label) for one, other, label, _, _ in closed)
+    unseen = labels.copy()
+    for pair in labels:
+        while unseen.get(pair) and (model := _solution(network, task, Constraint(*pair, unseen[pair]))) is not None:
+            seen = zip(unseen.items(), relations_of(network, model, list(unseen)), strict=True)
+            unseen = {at: left for (at, label), name in seen if (left := label & ~(1 << calculus.places[name]))}
+        labels[pair] &= ~unseen.pop(pair, 0)
+    return [Constraint(*pair, label) for pair, label in labels.items() if label != calculus.anything]
+
+
+def prime(network: Network, task: Task, *, searched: bool) -> list[Constraint]:
+    """A prime subnetwork (Li, Long, Liu, Duckham and Both 2015): links that say the same as all, and none too many.
+
+    A link goes if closure gets it from the others or, when `searched`, if no solution of the others breaks it.
+    """
+    calculus, links = network.calculus, network.constraints
+
+    def by_closure(rest: Network, link: Constraint) -> bool:
+        pair, label = (link[:2], link.label) if link.one < link.other else (link[1::-1], calculus.converse(link.label))
+        found = next((own.label for own in closure(rest) or () if own[:2] == pair), calculus.anything)
+        return not found & ~label if link.one != link.other else calculus.proper
+
+    def by_search(rest: Network, link: Constraint) -> bool:
+        return _solution(rest, task, link._replace(label=calculus.anything & ~link.label)) is None
+
+    if engine.BUILT:
+        loops = [] if calculus.proper else [place for place, link in enumerate(links) if link.one == link.other]
+        network = restrict(network, sorted(engine.irredundant(network) + loops))
+    else:
+        network = _sifted(network, by_closure)
+    return list((_sifted(network, by_search) if searched else network).constraints)
+
+
+def _sifted(network: Network, is_implied: Callable[[Network, Constraint], bool]) -> Network:
+    """The last link is tried first, so that of two that say the same, the earlier stays."""
+    for place, link in reversed(list(enumerate(network.constraints))):
+        rest = replace(network, constraints=[*network.constraints[:place], *network.constraints[place + 1 :]])
+        network = rest if is_implied(rest, link) else network
+    return network
+
+
+def _is_convex(network: Network) -> bool:
+    """The closure of a convex network is minimal."""
+    calculus = network.calculus
+    labels = {link.label for link in network.constraints}
+    return isinstance(calculus, Geometric) and calculus.proper and all(calculus.primes.hull(x) == x for x in labels)
+
+
+def _solution(network: Network, task: Task, *further: Constraint) -> Any:
+    """A checked model, or None."""
+    narrowed, encoding = replace(network, constraints=[*network.constraints, *further]), encoding_for(network, None)
+    assert encoding.decide is not None
+    for model in encoding.decide(narrowed, task, **keywords(encoding.options, {})).models:
+        check(narrowed, model)
+        return model
+    return None
+
+
+def _by_matrix_products(network: Network) -> tuple[Ints, NDArray[np.uint8]] | None:
+    """What the engine gives, for an install that had no compiler. All pairs are composed through one node at a time."""
+    calculus, size, converse = network.calculus, len(network.nodes), list(network.calculus.converses)
+    pairs = {pair: label for pair, label in (network.pairs() or {}).items() if pair[0] != pair[1]}
     labels = np.ones((size, size, calculus.size), bool)
     one, other = np.array(list(pairs), int).reshape(-1, 2).T
     labels[one, other] = calculus.flags(list(pairs.values()))
     labels[other, one] = labels[one, other][:, converse]
-    table = calculus.composition.reshape(calculus.size, -1).astype(np.float32)
+    table = calculus.both_ways.reshape(calculus.size, -1).astype(np.float32)
     # An unconstrained pair tells nothing, except in some tables of users.
-    silent = calculus.composition.any(axis=0).all() and calculus.composition.any(axis=1).all()
+    silent = calculus.both_ways.any(axis=0).all()
     stale = np.ones(size, bool)
     while stale.any():
         for middle in np.flatnonzero(stale).tolist():
@@ -59,46 +159,11 @@ def closure(network: Network) -> Flags | None:
             around = np.flatnonzero((np.arange(size) != middle) & ~(labels[middle].all(axis=1) & silent))
             into = (labels[around, middle].astype(np.float32) @ table).reshape(-1, calculus.size, calculus.size)
             composed = labels[middle, around].astype(np.float32) @ into > 0
-            composed &= composed.transpose(1, 0, 2)[:, :, converse]
             composed[np.arange(len(around)), np.arange(len(around))] = True
             before = labels[np.ix_(around, around)]
-            changed = (before > composed).any(axis=(1, 2))
-            if changed.any():
-                labels[np.ix_(around, around)] = after = before & composed
-                stale[around[changed]] = True
-                if not after.any(axis=2).all():
-                    return None
-    return labels
-
-
-def occurring(network: Network, closed: Flags, task: Task) -> Flags | None:
-    """The relations of the closure that hold in some solution. None if there is no solution."""
-    calculus = network.calculus
-    if isinstance(calculus, Geometric):
-        labels = (network.pairs() or {}).values()
-        if all(calculus.primes.hull(label) == label for label in labels):
-            return closed  # The closure of a convex network is minimal.
-    encoding = encoding_for(network, None)
-    assert encoding.decide is not None
-    decide, options = encoding.decide, keywords(encoding.options, {})
-    unseen = closed & np.triu(np.ones(closed.shape[:2], bool), 1)[:, :, None]
-
-    def solvable(*further: Constraint) -> bool:
-        """A solution also shows a relation for every other pair."""
-        narrowed = replace(network, constraints=[*network.constraints, *further])
-        for model in decide(narrowed, task, **options).models:
-            check(narrowed, model)
-            relation = relations_in(narrowed, model)
-            for one, other in np.argwhere(unseen.any(axis=2)).tolist():
-                unseen[one, other, calculus.places[relation(one, other)]] = False
-            return True
-        return False
-
-    if not solvable():
-        return None
-    impossible = np.zeros_like(closed)
-    for one, other in np.argwhere(unseen.any(axis=2)).tolist():
-        while unseen[one, other].any() and solvable(Constraint(one, other, label_from(unseen[one, other]))):
-            pass
-        impossible[one, other], unseen[one, other] = unseen[one, other], False
-    return closed & ~impossible
+            stale[around[(before > composed).any(axis=(1, 2))]] = True
+            labels[np.ix_(around, around)] = after = before & composed
+            if not after.any(axis=2).all():
+                return None
+    constrained = np.triu(~labels.all(axis=2), 1)
+    return np.argwhere(constrained), np.packbits(labels[constrained], axis=1, bitorder="little")

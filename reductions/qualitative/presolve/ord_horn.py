@@ -1,5 +1,8 @@
 """Convex and ORD-Horn networks (Nebel and Bürckert 1995), decided by sorting their coordinates topologically."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -7,8 +10,9 @@ import numpy as np
 from reductions.common.presolving import answered
 from reductions.contract import Answer, Task
 from reductions.errors import WrongAnswer
+from reductions.ir import Ints
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
-from reductions.qualitative.model import Pairs
+from reductions.qualitative.model import Network, Pairs
 from reductions.qualitative.presolve.local_search import repaired
 
 M = TypeVar("M")
@@ -25,50 +29,134 @@ def presolved(settled: M | Literal["unsat", "open"], task: Task) -> Answer[M] | 
 
 
 def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Literal["unsat", "open"]:
-    """Order the coordinates as the convex hulls of the labels demand, with no tie but those that a cycle forces.
+    settled = _Order(calculus, size, pairs).settle()
+    return "unsat" if isinstance(settled, set) else "open" if settled is None else settled
 
-    A label that this breaks is narrowed to the relations that have its forced ties, and its hull may then demand more.
-    If labels stay broken, a local search starts from that order.
-    """
-    labels = list(pairs.values())
-    ends = np.array(list(pairs), int).reshape(-1, 2)
-    lower: list[list[int]] = [[] for _ in range(size * calculus.width)]
-    if calculus.ends == 2:
-        for start in range(0, len(lower), 2):
-            lower[start + 1].append(start)
-    firsts = (ends * calculus.width).tolist()
-    changed = list(range(len(labels)))
-    for _ in range(MAX_ROUNDS):
-        for place in changed:
-            one, other = firsts[place]
-            for (mine, theirs, _), sign in calculus.primes.units(labels[place]):
-                if sign:
-                    lower[other + theirs].append(one + mine)
-                else:
-                    lower[one + mine].append(other + theirs)
-        values = np.array(_ranks(lower), int).reshape(size, calculus.width)
-        if calculus.ends == 2 and calculus.proper and (values[:, ::2] == values[:, 1::2]).any():
-            return "unsat"
-        found = calculus.between(values[ends[:, 0]], values[ends[:, 1]]).tolist()
-        broken = [place for place, relation in enumerate(found) if not labels[place] >> relation & 1]
-        if not broken:
-            return calculus.ranked(values)
-        for place in broken:
-            labels[place] &= calculus.with_ties_of(found[place])
-            if not labels[place]:
-                return "unsat"
-        changed = [place for place in broken if not calculus.primes.hull(labels[place]) >> found[place] & 1]
-        if not changed:
-            break
-    return (calculus.proper and repaired(calculus, pairs, values)) or "open"
+
+def presolve(network: Network, task: Task) -> Answer[Coordinates] | None:
+    """The answer to the task, if it needs no backend."""
+    assert isinstance(network.calculus, Geometric)
+    pairs = network.pairs()
+    if pairs is None:
+        return answered("unsat", conflict=_on_an_empty_pair(network))
+    settled = _Order(network.calculus, len(network.nodes), pairs).settle()
+    if isinstance(settled, set):
+        ends = (link[:2] if link.one < link.other else link[1::-1] for link in network.constraints)
+        return answered("unsat", conflict=[place for place, pair in enumerate(ends) if pair in settled])
+    return None if settled is None or task.want in ("count", "all") else answered("sat", [settled])
 
 
 def placed(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates:
     """Coordinates for convex labels that a solver found to be closed."""
-    settled = settle(calculus, size, pairs)
-    if isinstance(settled, str):
+    settled = _Order(calculus, size, pairs).settle()
+    if not isinstance(settled, list):
         raise WrongAnswer("its labels cannot all hold")
     return settled
+
+
+class _Order:
+    """A graph on the coordinates, with an arc from each to those that must not be above it."""
+
+    def __init__(self, calculus: Geometric, size: int, pairs: Pairs) -> None:
+        self._calculus, self._size, self._pairs = calculus, size, pairs
+        self._ends = np.array(list(pairs), int).reshape(-1, 2)
+        self._firsts: list[list[int]] = (self._ends * calculus.width).tolist()
+        self._rounds: list[tuple[dict[int, int], Ints]] = []
+        """The labels that gave arcs, by the place of their pair, and the ranks of the coordinates after that."""
+
+    def settle(self) -> Coordinates | set[tuple[int, int]] | None:
+        """A solution, or pairs whose labels conflict, or None if the network stays open.
+
+        The coordinates are ordered as the convex hulls of the labels demand, with no tie but those that a cycle forces.
+        A label that this breaks is narrowed to the relations that have its forced ties, and its hull may then demand
+        more. If labels stay broken, a local search starts from that order.
+        """
+        calculus, ends, labels = self._calculus, self._ends, list(self._pairs.values())
+        lower: list[list[int]] = [[] for _ in range(self._size * calculus.width)]
+        for start in range(0, len(lower), 2) if calculus.ends == 2 else ():
+            lower[start + 1].append(start)
+        changed = dict(enumerate(labels))
+        for _ in range(MAX_ROUNDS):
+            for high, low, _ in self._arcs(changed):
+                lower[high].append(low)
+            ranks = np.array(_ranks(lower), int)
+            self._rounds.append((changed, ranks))
+            if calculus.ends == 2 and calculus.proper and (flat := ranks[::2] == ranks[1::2]).any():
+                return self._conflict([(2 * int(flat.argmax()), 2 * int(flat.argmax()) + 1)])
+            values = ranks.reshape(self._size, calculus.width)
+            found = calculus.between(values[ends[:, 0]], values[ends[:, 1]]).tolist()
+            broken = [place for place, relation in enumerate(found) if not labels[place] >> relation & 1]
+            if not broken:
+                return calculus.ranked(values)
+            for place in broken:
+                labels[place] &= calculus.with_ties_of(found[place])
+                if not labels[place]:
+                    return self._conflict(self._ties(place, ranks), place)
+            changed = {at: labels[at] for at in broken if not calculus.primes.hull(labels[at]) >> found[at] & 1}
+            if not changed:
+                break
+        return repaired(calculus, self._pairs, values) if calculus.proper else None
+
+    def _arcs(self, labels: dict[int, int]) -> Iterator[tuple[int, int, int]]:
+        """A coordinate, one that is at most as high, and the place of the pair that says so."""
+        units, firsts = self._calculus.primes.units, self._firsts
+        for place, label in labels.items():
+            one, other = firsts[place]
+            for (mine, theirs, _), sign in units(label):
+                yield (other + theirs, one + mine, place) if sign else (one + mine, other + theirs, place)
+
+    def _ties(self, place: int, ranks: Ints) -> list[tuple[int, int]]:
+        one, other = self._firsts[place]
+        compared = [(one + mine, other + theirs) for mine, theirs in self._calculus.compared]
+        return [(x, y) for x, y in compared if ranks[x] == ranks[y]]
+
+    def _conflict(self, ties: list[tuple[int, int]], *places: int) -> set[tuple[int, int]]:
+        """These pairs, and those on a shortest cycle through each tie. A narrowed label calls for its own ties too."""
+        ranks = self._rounds[-1][1].tolist()
+        arcs: dict[int, list[tuple[int, int, int | None]]] = defaultdict(list)
+        for age, (labels, _) in enumerate(self._rounds):
+            for high, low, place in self._arcs(labels):
+                if ranks[high] == ranks[low]:
+                    arcs[high].append((low, age, place))
+        for end in range(1, len(ranks), 2) if self._calculus.ends == 2 else ():
+            if ranks[end] == ranks[end - 1]:
+                arcs[end].append((end - 1, 0, None))
+        blamed = {(0, place) for place in places}
+        waiting = [(len(self._rounds) - 1, tie) for tie in ties]
+        for latest, (x, y) in waiting:
+            for step in {*_path(arcs, x, y, latest), *_path(arcs, y, x, latest)} - blamed:
+                blamed.add(step)
+                if age := step[0]:
+                    waiting += [(age - 1, tie) for tie in self._ties(step[1], self._rounds[age - 1][1])]
+        return {(one, other) for one, other in self._ends[[place for _, place in blamed]].tolist()}
+
+
+def _path(
+    arcs: dict[int, list[tuple[int, int, int | None]]], start: int, goal: int, latest: int
+) -> Iterator[tuple[int, int]]:
+    """The round and the pair of each arc on a shortest path, by breadth-first search over the rounds up to `latest`."""
+    came: dict[int, tuple[int, int, int | None]] = {start: (start, 0, None)}
+    reached = [start]
+    for node in reached:
+        if goal in came:
+            break
+        for low, age, place in arcs[node]:
+            if age <= latest and low not in came:
+                came[low] = (node, age, place)
+                reached.append(low)
+    while goal != start:
+        goal, age, place = came[goal]
+        if place is not None:
+            yield age, place
+
+
+def _on_an_empty_pair(network: Network) -> list[int]:
+    """The places of the constraints on a pair that they leave no relation."""
+    links, places = network.constraints, defaultdict(list)
+    for place, (one, other, *_) in enumerate(links):
+        places[min(one, other), max(one, other)].append(place)
+    suspect = (own for (x, y), own in places.items() if len(own) > 1 or x == y or not links[own[0]].label)
+    return next(own for own in suspect if replace(network, constraints=[links[at] for at in own]).pairs() is None)
 
 
 def _ranks(lower: list[list[int]]) -> list[int]:

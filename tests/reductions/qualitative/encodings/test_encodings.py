@@ -11,8 +11,7 @@ from reductions.qualitative import calculi
 from reductions.qualitative.check import check
 from reductions.qualitative.encodings import regions
 from reductions.qualitative.model import Constraint, Network, disguise, network, numbered, restrict, simplify
-from reductions.qualitative.presolve import rcc_least_model
-from reductions.qualitative.presolve.ord_horn import settle
+from reductions.qualitative.presolve.ord_horn import placed
 from reductions.source import Source
 from tests.reductions.qualitative.oracle import networks, scenarios, verdict
 from tests.support import BACKENDS, DATA, public, solved
@@ -146,7 +145,7 @@ def test_the_presolve_decides_ord_horn_networks():
 
 def test_a_forced_tie_narrows_a_label():
     pairs = network([("a", "s = si", "b"), ("b", "s = si", "c"), ("a", "< = >", "c"), ("b", "s", "c")]).pairs()
-    a, b, c = settle(ALLEN, 3, pairs)
+    a, b, c = placed(ALLEN, 3, pairs)
     assert a == c and b[0] == c[0] and b[1] < c[1]
 
 
@@ -166,23 +165,6 @@ def test_the_three_ways_with_regions_agree_on_larger_networks(calculus, monkeypa
         )
         seen.add(status)
     assert seen == {"sat", "unsat"}
-
-
-@pytest.mark.parametrize("calculus", ["rcc5", "rcc8"])
-def test_splitting_agrees_with_the_solver_on_hard_labels(calculus):
-    seen = set()
-    for seed in range(15):
-        hard = generated("network-h", seed, calculus, 12, 6, 0.3)
-        mixed = [*hard.constraints, *generated("network-a", seed, calculus, 12, seed % 3, 0.4).constraints]
-        instance = Network(hard.calculus, hard.nodes, mixed)
-        assert solved(instance).details == {"presolved": True}
-        (status,) = statuses(instance, [REGIONS[0], REGIONS[2]])
-        seen.add(status)
-    assert seen == {"sat", "unsat"}
-
-
-def test_the_horn_labels_of_rcc8_are_148():
-    assert sum(map(rcc_least_model.is_horn, range(256))) == 148
 
 
 def test_regions_work_on_a_backend_that_solves_only_once():

@@ -1,0 +1,177 @@
+// The Python module `reductions.qualitative.presolve._native`.
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cstdint>
+#include <memory>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "network.hpp"
+
+namespace py = pybind11;
+
+namespace {
+
+using namespace closure;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+void require(bool condition, const char* message) {
+    if (!condition) throw std::invalid_argument(message);
+}
+
+template <class T>
+Array<T> array_of(const std::vector<T>& items) {
+    return Array<T>(py::ssize_t(items.size()), items.data());
+}
+
+void look_for_signals() {
+    py::gil_scoped_acquire held;
+    if (PyErr_CheckSignals()) throw py::error_already_set();
+}
+
+template <class Work>
+auto without_gil(Work work) {
+    py::gil_scoped_release released;
+    return work();
+}
+
+// `_native.pyi` describes the methods.
+struct Engine {
+    virtual ~Engine() = default;
+    virtual py::object close(int nodes, const py::iterable& constraints) const = 0;
+    virtual py::object irredundant(int nodes, const py::iterable& constraints) const = 0;
+    virtual py::object refute_locally(int nodes, const py::iterable& constraints) const = 0;
+    virtual py::object scenario(int nodes, const py::iterable& constraints) const = 0;
+    virtual py::object regions(int nodes, const py::iterable& constraints, const std::vector<int>& facts) const = 0;
+};
+
+template <class Label>
+class EngineFor : public Engine {
+public:
+    EngineFor(const Array<bool>& table, const std::vector<int>& converses, const std::vector<int>& preferred,
+              const py::list& above)
+        : algebra_(int(converses.size()), converses.data(), table.data()), splitting_{preferred, {}} {
+        for (py::handle relations : above) splitting_.above.push_back(label(relations));
+    }
+
+    py::object close(int nodes, const py::iterable& constraints) const override {
+        Network<Label> network = read(nodes, constraints);
+        auto closure = without_gil([&] { return network.closed(); });
+        if (!closure) return py::none();
+        std::vector<std::int32_t> ends;
+        std::vector<std::uint8_t> labels;
+        for (int x = 0; x < nodes; ++x)
+            for (int y = x + 1; y < nodes; ++y) {
+                Label found = closure->label(x * nodes + y);
+                if (found == algebra_.anything()) continue;
+                ends.insert(ends.end(), {x, y});
+                for (int bit = 0; bit < algebra_.size(); bit += 8)
+                    labels.push_back(std::uint8_t(found.words[bit / Label::WORD] >> bit % Label::WORD));
+            }
+        return py::make_tuple(array_of(ends), array_of(labels));
+    }
+
+    py::object irredundant(int nodes, const py::iterable& constraints) const override {
+        Network<Label> network = read(nodes, constraints);
+        return py::cast(without_gil([&] { return network.irredundant(); }));
+    }
+
+    py::object refute_locally(int nodes, const py::iterable& constraints) const override {
+        Network<Label> network = read(nodes, constraints);
+        return py::cast(without_gil([&] { return network.refute_locally(); }));
+    }
+
+    py::object scenario(int nodes, const py::iterable& constraints) const override {
+        Network<Label> network = read(nodes, constraints);
+        Array<std::int16_t> found({nodes, nodes});
+        std::int16_t* relations = found.mutable_data();
+        Refutation refuted = without_gil([&] { return network.find_scenario(relations); });
+        return refuted ? py::cast(*refuted) : py::object(found);
+    }
+
+    py::object regions(int nodes, const py::iterable& constraints, const std::vector<int>& facts) const override {
+        if constexpr (Label::CAPACITY > 8) {
+            throw std::invalid_argument("this is no calculus of regions");
+        } else {
+            require(int(facts.size()) == algebra_.size(), "a size is wrong");
+            for (int own : facts) require(0 <= own && own < 2 * HAS_INSIDE, "a fact is out of range");
+            Network<Label> network = read(nodes, constraints);
+            Regions found(nodes);
+            if (Refutation refuted = without_gil([&] { return network.find_regions(facts, found); }))
+                return py::cast(*refuted);
+            std::vector<std::int32_t> marks;
+            std::vector<std::int64_t> bounds{0};
+            for (int row = 0; row < 2 * nodes; ++row) {
+                for (auto [start, end] : found.runs(row / 2, row % 2)) marks.insert(marks.end(), {start, end});
+                bounds.push_back(std::int64_t(marks.size()));
+            }
+            return py::make_tuple(array_of(marks), array_of(bounds));
+        }
+    }
+
+private:
+    Label label(py::handle number) const {
+        Label found{};
+        py::object left = py::reinterpret_borrow<py::object>(number);
+        for (int bit = 0; bit < algebra_.size(); bit += Label::WORD) {
+            if (bit) left = left >> py::int_(Label::WORD);
+            found.words[bit / Label::WORD] = PyLong_AsUnsignedLongLongMask(left.ptr());
+        }
+        if (PyErr_Occurred()) throw py::error_already_set();
+        return found & algebra_.anything();
+    }
+
+    // A node's constraint with itself is left to the caller.
+    Network<Label> read(int nodes, const py::iterable& constraints) const {
+        require(nodes >= 0, "a size is wrong");
+        std::vector<Constraint<Label>> found;
+        int number = 0;
+        for (py::handle item : constraints) {
+            require(PyTuple_Check(item.ptr()) && PyTuple_GET_SIZE(item.ptr()) >= 3, "a constraint is malformed");
+            auto field = [&](int place) { return py::handle(PyTuple_GET_ITEM(item.ptr(), place)); };
+            int one = field(0).template cast<int>(), other = field(1).template cast<int>();
+            require(0 <= one && one < nodes && 0 <= other && other < nodes, "a node is out of range");
+            Label allowed = label(field(2));
+            if (one != other && !(allowed == algebra_.anything())) found.push_back({one, other, allowed, number});
+            ++number;
+        }
+        return {algebra_, splitting_, nodes, std::move(found), look_for_signals};
+    }
+
+    Algebra<Label> algebra_;
+    Splitting<Label> splitting_;
+};
+
+std::unique_ptr<Engine> engine(const Array<bool>& table, const std::vector<int>& converses,
+                               const std::vector<int>& preferred, const py::list& above) {
+    const size_t size = converses.size();
+    require(size_t(table.size()) == size * size * size && preferred.size() == size && above.size() == size,
+            "a size is wrong");
+    for (size_t k = 0; k < size; ++k)
+        require(size_t(converses[k]) < size && size_t(preferred[k]) < size, "a relation is out of range");
+    auto made = [&](auto label) -> std::unique_ptr<Engine> {
+        require(size <= size_t(label.CAPACITY), "too many relations");
+        return std::make_unique<EngineFor<decltype(label)>>(table, converses, preferred, above);
+    };
+    if (size <= 8) return made(Bits<std::uint8_t, 1>{});
+    if (size <= 16) return made(Bits<std::uint16_t, 1>{});
+    if (size <= 128) return made(Bits<std::uint64_t, 2>{});
+    return made(Bits<std::uint64_t, 8>{});
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_native, module) {
+    py::class_<Engine>(module, "Engine")
+        .def(py::init(&engine))
+        .def("close", &Engine::close)
+        .def("irredundant", &Engine::irredundant)
+        .def("refute_locally", &Engine::refute_locally)
+        .def("scenario", &Engine::scenario)
+        .def("regions", &Engine::regions);
+}

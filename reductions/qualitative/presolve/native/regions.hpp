@@ -1,0 +1,238 @@
+// The least regions in which some facts of RCC hold, and the cycles by which further facts hold there too.
+//
+// The space has pairs of twin cells, which share a border point. Each region starts with a cell of its own pair. Two
+// that overlap share a cell of a new pair, and two that touch take one twin each. A whole takes the cells of its parts,
+// and their twins too if the part lies inside it. Pairs are numbered depth first, so that a region is a few runs of
+// cells however deep the nesting is (interval labelling, Agrawal, Borgida and Jagadish 1989).
+#pragma once
+
+#include <algorithm>
+#include <cassert>
+#include <cstddef>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+namespace closure {
+
+enum Fact { TOUCHES = 1, OVERLAPS = 2, PART = 4, INSIDE = 8, HAS_PART = 16, HAS_INSIDE = 32 };
+
+struct Link {
+    int one, other, facts;
+};
+
+class Regions {
+public:
+    // The cells on one side of the pairs from `start` up to `end`.
+    struct Run {
+        int start, end;
+        bool operator<(const Run& other) const { return start < other.start; }
+    };
+
+    struct Runs {
+        const Run *first, *last;
+        const Run* begin() const { return first; }
+        const Run* end() const { return last; }
+    };
+
+    explicit Regions(int nodes)
+        : parts_(nodes), wholes_(nodes), contacts_(nodes), own_(nodes), group_(nodes), came_from_(2 * nodes, UNSEEN) {}
+
+    void build(const std::vector<Link>& links) {
+        for (auto* lists : {&parts_, &wholes_, &contacts_})
+            for (std::vector<Neighbour>& list : *lists) list.clear();
+        for (auto [one, other, facts] : links) {
+            if (facts & PART) nest(one, other, facts & INSIDE);
+            if (facts & HAS_PART) nest(other, one, facts & HAS_INSIDE);
+            if (facts & (PART | HAS_PART) || !facts) continue;
+            contacts_[one].push_back({other, !(facts & OVERLAPS)});
+            contacts_[other].push_back({one, !(facts & OVERLAPS)});
+        }
+        origins_.clear();
+        runs_.clear();
+        bounds_.assign(1, 0);
+        each_component();
+    }
+
+    int pairs() const { return int(origins_.size()); }
+
+    Runs runs(int node, int side) const {
+        const size_t* bounds = &bounds_[2 * group_[node] + side];
+        return {runs_.data() + bounds[0], runs_.data() + bounds[1]};
+    }
+
+    int facts(int x, int y) const {
+        if (group_[x] == group_[y]) return TOUCHES | OVERLAPS | PART | HAS_PART;
+        if (has(y, own_[x], 0)) return TOUCHES | OVERLAPS | PART | (has(y, own_[x], 1) ? INSIDE : 0);
+        if (has(x, own_[y], 0)) return TOUCHES | OVERLAPS | HAS_PART | (has(x, own_[y], 1) ? HAS_INSIDE : 0);
+        return meeting(x, y, 0).pair >= 0 ? TOUCHES | OVERLAPS : meeting(x, y, 1).pair >= 0 ? TOUCHES : 0;
+    }
+
+    // A walk along links from x to y, or back, whose composition gives the strongest of these facts of x and y.
+    std::vector<int> walk(int x, int y, int facts) {
+        if (facts & (PART | INSIDE)) return descent(y, own_[x], bool(facts & INSIDE));
+        if (facts & (HAS_PART | HAS_INSIDE)) return descent(x, own_[y], bool(facts & HAS_INSIDE));
+        int twin = !(facts & OVERLAPS);
+        auto [pair, side] = meeting(x, y, twin);
+        std::vector<int> down = descent(x, pair, side), up = descent(y, pair, side ^ twin);
+        down.insert(down.end(), up.rbegin() + (up.back() == down.back()), up.rend());
+        return down;
+    }
+
+    // How many steps all walks have taken to find.
+    size_t effort() const { return effort_; }
+
+private:
+    static constexpr int UNSEEN = -2;
+
+    struct Neighbour {
+        int node;
+        bool twin;  // For a part or a whole: the part lies inside. For a contact: the two only touch.
+    };
+
+    // The regions that have a cell of a pair to begin with: `one` has side 0, and `other` the side `twin`.
+    struct Origin {
+        int one, other;
+        bool twin;
+    };
+
+    struct Cell {
+        int pair, side;
+    };
+
+    void nest(int part, int whole, bool inside) {
+        parts_[whole].push_back({part, inside});
+        wholes_[part].push_back({whole, inside});
+    }
+
+    // The first run that ends after the pair.
+    static const Run* after(Runs runs, int pair) {
+        return std::partition_point(runs.first, runs.last, [&](const Run& run) { return run.end <= pair; });
+    }
+
+    bool has(int node, int pair, int side) const {
+        Runs all = runs(node, side);
+        const Run* run = after(all, pair);
+        return run != all.last && run->start <= pair;
+    }
+
+    // A cell of x that y has, or whose twin it has. Late pairs are preferred, as they lie the least deep.
+    Cell meeting(int x, int y, int twin) const {
+        for (int side : {0, 1}) {
+            Runs few = runs(x, side), many = runs(y, side ^ twin);
+            if (few.last - few.first > many.last - many.first) std::swap(few, many);
+            for (const Run* run = few.last; run-- != few.first;)
+                if (const Run* met = after(many, run->start); met != many.last && met->start < run->end)
+                    return {std::min(run->end, met->end) - 1, side};
+        }
+        return {-1, 0};
+    }
+
+    // From a region down to the part that its cell came from, by breadth-first search up from the cell's origin.
+    std::vector<int> descent(int node, int pair, int side) {
+        queue_.clear();
+        auto reach = [&](int state, int from) {
+            if (came_from_[state] == UNSEEN) came_from_[state] = from, queue_.push_back(state);
+        };
+        reach(2 * origins_[pair].one, -1);
+        reach(2 * origins_[pair].other + origins_[pair].twin, -1);
+        for (size_t next = 0; came_from_[2 * node + side] == UNSEEN; ++next) {
+            assert(next < queue_.size());
+            const int state = queue_[next];
+            for (auto [whole, inside] : wholes_[state / 2])
+                for (int flip = 0; flip <= int(inside); ++flip) reach(2 * whole + ((state & 1) ^ flip), state);
+        }
+        std::vector<int> path;
+        for (int state = 2 * node + side; state >= 0; state = came_from_[state]) path.push_back(state / 2);
+        for (int state : queue_) came_from_[state] = UNSEEN;
+        effort_ += queue_.size();
+        return path;
+    }
+
+    // Gabow's path-based search for strongly connected components, whose regions are equal. Parts are finished first.
+    void each_component() {
+        const int nodes = int(own_.size());
+        std::fill(group_.begin(), group_.end(), -1);
+        std::vector<int> place(nodes, -1), open, starts, roots(nodes);
+        std::vector<std::pair<int, size_t>> path;
+        auto enter = [&](int node) {
+            starts.push_back(place[node] = int(open.size()));
+            open.push_back(node);
+            path.push_back({node, 0});
+        };
+        std::iota(roots.begin(), roots.end(), 0);
+        std::stable_partition(roots.begin(), roots.end(), [&](int node) { return wholes_[node].empty(); });
+        for (int root : roots) {
+            if (place[root] < 0) enter(root);
+            while (!path.empty()) {
+                auto [node, next] = path.back();
+                if (next < parts_[node].size()) {
+                    int part = parts_[node][path.back().second++].node;
+                    if (place[part] < 0) enter(part);
+                    while (group_[part] < 0 && starts.back() > place[part]) starts.pop_back();
+                    continue;
+                }
+                path.pop_back();
+                if (starts.back() != place[node]) continue;
+                fill(&open[place[node]], open.data() + open.size());
+                open.resize(place[node]);
+                starts.pop_back();
+            }
+        }
+    }
+
+    void fill(const int* first, const int* last) {
+        const int group = int(bounds_.size() / 2), start = pairs();
+        std::vector<Run>* found = found_;
+        for (const int* node = first; node != last; ++node) {
+            group_[*node] = group;
+            own_[*node] = pairs();
+            origins_.push_back({*node, *node, false});
+            for (auto [other, twin] : contacts_[*node]) {
+                if (group_[other] >= 0) continue;
+                given_[other].push_back({pairs(), twin});
+                origins_.push_back({*node, other, twin});
+            }
+            for (auto [pair, side] : given_[*node]) found[side].push_back({pair, pair + 1});
+            given_[*node].clear();
+        }
+        found[0].push_back({start, pairs()});
+        bool inside_itself = false;
+        for (const int* node = first; node != last; ++node)
+            for (auto [part, inside] : parts_[*node]) {
+                inside_itself |= inside && group_[part] == group;
+                if (group_[part] == group) continue;
+                for (int side : {0, 1})
+                    for (int flip = 0; flip <= int(inside); ++flip)
+                        for (Run run : runs(part, side)) found[side ^ flip].push_back(run);
+            }
+        if (inside_itself) {
+            found[0].insert(found[0].end(), found[1].begin(), found[1].end());
+            found[1] = found[0];
+        }
+        for (int side : {0, 1}) store(found[side]);
+    }
+
+    void store(std::vector<Run>& found) {
+        std::sort(found.begin(), found.end());
+        for (Run run : found) {
+            if (runs_.size() > bounds_.back() && run.start <= runs_.back().end)
+                runs_.back().end = std::max(runs_.back().end, run.end);
+            else
+                runs_.push_back(run);
+        }
+        bounds_.push_back(runs_.size());
+        found.clear();
+    }
+
+    std::vector<std::vector<Neighbour>> parts_, wholes_, contacts_;
+    std::vector<int> own_, group_;  // By node: its own pair, and its component.
+    std::vector<Origin> origins_;   // By pair.
+    std::vector<Run> runs_, found_[2];
+    std::vector<size_t> bounds_;                         // Where the runs of each side of each component start.
+    std::vector<std::vector<Cell>> given_{own_.size()};  // By node: its cells in the pairs that others have numbered.
+    std::vector<int> came_from_, queue_;
+    size_t effort_ = 0;
+};
+
+}  // namespace closure
