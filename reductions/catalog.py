@@ -129,6 +129,8 @@ class Encoding:
     """Whether its IRs often just compare integers, so that `tamis diff` asks the backend `order` too."""
     modular: bool = False
     """Whether leaving out a label's constraints encodes the instance without that part, so one IR serves `--repair`."""
+    for_cores: Callable[[Any], Encoded[Any]] | None = None
+    """What `--explain` takes its guess from, where `encode` builds the parts in too deeply to label them."""
 
     @staticmethod
     def deferred(

@@ -104,7 +104,8 @@ def _repair_lines(repair: dict[str, Any]) -> Iterator[str]:
 
 def _model_lines(model: Any, indent: str) -> Iterator[str]:
     if not isinstance(model, dict):
-        yield indent + " ".join(map(str, model))
+        # In pieces, since a string for each of millions of literals would take gigabytes.
+        yield indent + " ".join(" ".join(map(str, model[at : at + 4096])) for at in range(0, len(model), 4096))
     elif model and all(isinstance(value, list) and list(map(type, value)) == [int, int] for value in model.values()):
         yield from table([("interval", "start", "end"), *((name, *ends) for name, ends in model.items())], indent)
     elif all(isinstance(value, dict) for value in model.values()):

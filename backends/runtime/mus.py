@@ -8,6 +8,7 @@ from backends.runtime.pipeline import BackendTask, Clock
 from backends.runtime.settings import Settings
 from reductions.catalog import Encoding
 from reductions.contract import Answer, Instance, Want
+from reductions.errors import Refusal
 from reductions.registry import PROBLEMS
 
 SMALL = 16
@@ -57,11 +58,16 @@ class Subsets:
 
     def _core(self, places: Sequence[int]) -> list[int] | None:
         backend, task = self.settings.chosen_backend(), self.task("verdict")
-        if not self.encoding.labelled or self.encoding.encode is None or (backend and not backend.incremental):
+        encoding = self.encoding
+        if not (encoding.for_cores or (encoding.labelled and encoding.encode)) or (backend and not backend.incremental):
             return None
         from backends.passes.selectors import with_selectors  # Work that needs no IR never loads NumPy.
 
-        encoded, ordered = task.encode(self.restricted(places), self.encoding), sorted(places)
+        instance, ordered = self.restricted(places), sorted(places)
+        try:
+            encoded = encoding.for_cores(instance) if encoding.for_cores else task.encode(instance, encoding)
+        except Refusal:
+            return None
         ir, labels = with_selectors(encoded.ir)
         session = task.open(ir, incremental=True, prefer=encoded.prefer) if labels else None
         if session is None or session.solve(list(labels)) is not None:

@@ -14,11 +14,13 @@ from backends.runtime.result import Result, failed, unfinished
 from backends.runtime.settings import Certifier, Settings
 from backends.solvers.registry import BACKENDS, automatic
 from reductions.catalog import Encoding, keywords
+from reductions.common.presolving import wanted
 from reductions.contract import Answer, Encoded, Instance, Session, Want
 from reductions.errors import Refusal, TamisError
 from reductions.registry import PROBLEMS
 
 if TYPE_CHECKING:
+    from backends.passes.counting.session import Counted
     from backends.runtime.mus import Subsets
     from backends.runtime.repair import Repair
     from reductions.ir import IR
@@ -80,8 +82,9 @@ def solve(
             progress(so_far())
             parts = PROBLEMS[instance.problem].parts(instance)
             with clock.timed("solve"):
-                # With no IR so far, something cheaper than a solver found the conflict, and will find it again.
-                places = subsets().mus(range(len(parts)), answer.conflict, use_labels=task.size["constraints"] > 0)
+                # Something cheaper than a solver may have found the conflict, and will then find it again.
+                searched = task.size["constraints"] > 0 and not answer.facts.get("presolved")
+                places = subsets().mus(range(len(parts)), answer.conflict, use_labels=searched)
             known = replace(known, core=[parts[place].stated() for place in places])
         if repair and known.status == "sat":
             repair.not_needed(model)
@@ -195,6 +198,7 @@ class BackendTask:
         self._chosen = settings.chosen_backend()
         self.backend_is_named = self._chosen is not None
         self._opened, self._certifier = opened, certifier
+        self._counted: Counted | None = None
 
     def decide(self, instance: Instance, encoding: Encoding) -> Answer[object]:
         if encoding.uses_backend and self._chosen:
@@ -202,8 +206,10 @@ class BackendTask:
             if self.want in ("count", "all"):
                 self._chosen.require_incremental()
         if encoding.decide is None:
-            return self.run(self.encode(instance, encoding))
-        return encoding.decide(instance, self, **keywords(encoding.options, self._settings.options))
+            answer = self.run(self.encode(instance, encoding))
+        else:
+            answer = encoding.decide(instance, self, **keywords(encoding.options, self._settings.options))
+        return self._counted.credited(answer) if self._counted and answer.status == "unsat" else answer
 
     def encode(self, instance: Instance, encoding: Encoding) -> Encoded[object]:
         assert encoding.encode is not None
@@ -211,6 +217,13 @@ class BackendTask:
             return encoding.encode(instance, **keywords(encoding.options, self._settings.options))
 
     def open(self, ir: IR, *, incremental: bool = False, prefer: str | None = None) -> Session:
+        if wanted(self._settings.options.get("presolve"), self):
+            from backends.passes.counting.session import counted
+
+            with self.timed("solve"):
+                self._counted = counted(ir)
+            if self._counted:
+                return self._counted
         backend = self._chosen or BACKENDS[automatic(ir, prefer)]
         self.backend = backend.name
         self.size = {
