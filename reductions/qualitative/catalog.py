@@ -177,7 +177,9 @@ CATALOG = Catalog(
                 _LAZY_RULES,
                 labelled=False,
             ),
-            Encoding.deferred("support", "the composition table as clauses", _support, _GRAPH, labelled=False),
+            Encoding.deferred(
+                "support", "the composition table as clauses", _support, PRESOLVE, _GRAPH, labelled=False
+            ),
             Encoding.deferred("lattice", "Condotta and Le Berre's Sat_I", _lattice, _GRAPH, labelled=False),
             Encoding.deferred(
                 "lattice-reduced", "their Sat'_I, with fewer clauses", partial(_lattice, True), _GRAPH, labelled=False

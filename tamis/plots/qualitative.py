@@ -14,7 +14,7 @@ from backends.runtime.repair import Repaired
 from backends.runtime.result import Result
 from reductions.errors import Refusal
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
-from reductions.qualitative.check import relations_in
+from reductions.qualitative.check import relations_in, relations_of
 from reductions.qualitative.model import Constraint, Network, parts
 
 MAX_NAMED = 120
@@ -98,8 +98,8 @@ def _map(figure: Panel, network: Network, model: Coordinates) -> Size:
 
 def _scenario(figure: Panel, network: Network, model: Any) -> Size:
     """The relation of each row's node to each column's."""
-    size, relation = len(network.nodes), relations_in(network, model)
-    table = np.array([[relation(one, other) for other in range(size)] for one in range(size)], str)
+    size = len(network.nodes)
+    table = np.array(list(relations_of(network, model, list(np.ndindex(size, size)))), str).reshape(size, size)
     used, cells = np.unique(table, return_inverse=True)
     colours = colormaps["Set3"](np.arange(len(used)) % 12)
     axes = figure.subplots()

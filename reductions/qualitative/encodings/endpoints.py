@@ -9,7 +9,7 @@ from reductions.ir import Builder
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.encodings.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network, without_free_nodes
-from reductions.qualitative.presolve.ord_horn import presolved, settle
+from reductions.qualitative.presolve import ord_horn
 
 MAX_FOR_PYSAT = (12, 80)
 """Up to this many coordinates, on one axis and on several, PySAT is quicker than Z3. The backend `order` beats both."""
@@ -21,15 +21,10 @@ def objection(network: Network) -> str | None:
 
 def decide(network: Network, task: Task, presolve: bool | None) -> Answer[Coordinates]:
     network = without_free_nodes(network) if task.want == "verdict" else network
-    assert isinstance(network.calculus, Geometric)
-    many = task.want in ("count", "all")
-    if wanted(presolve, task):
-        pairs = network.pairs()
-        settled = "unsat" if pairs is None else settle(network.calculus, len(network.nodes), pairs)
-        if answer := presolved(settled, task):
-            return answer
+    if wanted(presolve, task) and (answer := ord_horn.presolve(network, task)):
+        return answer
     with task.timed("encode"):
-        encoded = encode(network, scenarios=many)
+        encoded = encode(network, scenarios=task.want in ("count", "all"))
     return task.run(encoded)
 
 
