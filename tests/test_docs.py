@@ -16,7 +16,7 @@ from tests.support import DATA, ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PACKAGES = ("tamis", "verify", "backends", "reductions")
 OUTSIDE_SOLVERS = ("cadical", "clasp", "glpsol", "java")
-TIME = re.compile(r'[0-9.]+ s\b|"seconds": \{.*?\}')
+TIME = re.compile(r'[0-9.]+ s\b|"seconds": \{.*?\}|"(?:cpu|peak_mb)": [0-9.]+')
 
 
 def blocks(page, kind):

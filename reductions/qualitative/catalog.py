@@ -68,11 +68,10 @@ def _operations() -> Operations:
 
 
 def _observe() -> Callable[..., list[str]]:
-    from reductions.qualitative.check import relations_in
+    from reductions.qualitative.check import relations_of
 
     def observe(network: Any, model: Any, places: Sequence[int]) -> list[str]:
-        relation = relations_in(network, model)
-        return [relation(*network.constraints[place][:2]) for place in places]
+        return list(relations_of(network, model, [network.constraints[place][:2] for place in places]))
 
     return observe
 
