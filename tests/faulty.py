@@ -27,6 +27,13 @@ def cuts_clauses(ir, **keywords):
     return PySat(replace(ir, clauses=cut), name="glucose4", **keywords)
 
 
+def stops_early(ir, **keywords):
+    """Finds the first solution and no other, so its verdicts are right and its counts too low."""
+    solver = PySat(ir, name="glucose4", **keywords)
+    solver.add_clause = lambda literals: PySat.add_clause(solver, [])
+    return solver
+
+
 def segfaults(ir, **keywords):
     os.kill(os.getpid(), signal.SIGSEGV)
 

@@ -1,128 +1,169 @@
-"""Differential testing (McKeeman 1998): ask everyone about each instance, and shrink whatever they disagree on."""
+"""Differential testing (McKeeman 1998): ask everyone about each instance, and make a finding of each fault."""
 
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field
+from math import inf
 from typing import Any
 
-from backends.runtime.result import Result
-from backends.runtime.runner import Runner
-from backends.runtime.scheduler import Scheduler
+from backends.runtime.scheduler import Scheduler, Slot
+from backends.runtime.worker import Stopped
 from reductions.contract import Instance
 from reductions.errors import InputError
-from reductions.registry import PROBLEMS
-from verify import findings
-from verify.comparison import Comparison, Opinions, culprits, opinions, witnesses
-from verify.findings import Finding
-from verify.shrink import shrink
+from verify.comparison import Comparison
+from verify.examination import Examination, examinations
+from verify.faults import Symptom
+from verify.findings.evidence import Evidence, shrunk, transcribed
+from verify.findings.folder import Finding, Folder
 
 MAX_FINDINGS = 20
-"""One fault tends to show on many instances. Past this many, they are counted but not shrunk and saved."""
+"""Distinct ones. Any further are counted, but not shrunk and saved."""
+SHRINK_SECONDS = 120
+OVERTIME_SECONDS = 15
+"""How long shrinking may go on once the hunt's time is up."""
+_OUTCOMES = {"crash": "crashed", "unreadable-output": "unreadable"}
 
-Said = dict[str, str]
 Case = tuple[str, Instance | InputError, dict[str, Any]]
 """Where an instance comes from, the instance, and the options that its manifest or family gives."""
 
 
 @dataclass
 class Tally:
-    """What a differential test found. An instance is agreed only if at least two runs decided it alike."""
+    """What a differential test found. An instance is agreed only if two runs or more decided it, and none failed."""
 
     instances: int = 0
     agreed: int = 0
     disagreed: int = 0
     undecided: int = 0
+    counted: int = 0
+    """The instances on which solution counts were compared too."""
     runs: Counter[str] = field(default_factory=Counter)
-    """By outcome: sat, unsat, wrong, refused or undecided."""
+    """By outcome: sat, unsat, wrong, crashed, unreadable, refused or undecided."""
     undecided_runs: Counter[str] = field(default_factory=Counter)
     """By contestant and reason."""
+    refused_runs: Counter[str] = field(default_factory=Counter)
+    """Those of outside solvers and named oracles, by solver and reason."""
+    unchecked: Counter[str] = field(default_factory=Counter)
+    """By solver, how often it said sat with no model that could be checked."""
     oracles: dict[str, Counter[str]] = field(default_factory=dict)
-    """For each cross-validation, how often it agreed, disagreed and stayed undecided."""
+    """For each oracle and self-check, how often it agreed, disagreed and stayed undecided."""
     bad_inputs: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    unsaved: Counter[str] = field(default_factory=Counter)
+    """How often each fault past `MAX_FINDINGS` was met."""
 
     @property
     def judges(self) -> dict[str, Counter[str]]:
         """The name of `oracles` in release 0.2.0."""
         return self.oracles
 
+    def add(self, examined: list[Examination]) -> None:
+        verdicts = sum(self._add_runs(examination) for examination in examined)
+        disagreed = any(examination.faults for examination in examined)
+        self.instances += 1
+        self.counted += sum(result.count is not None for _, result in examined[0].counted) > 1
+        self.disagreed += disagreed
+        self.agreed += not disagreed and verdicts > 1
+        self.undecided = self.instances - self.agreed - self.disagreed
 
-class Differential:
-    def __init__(self, cases: Iterator[Case], comparison: Comparison, folder: str, advance: Callable[[Tally], None]):
-        self._cases, self._comparison, self._folder, self._advance = cases, comparison, folder, advance
-        self._total = Tally()
-        self._lock = threading.Lock()
-        self._stopped = threading.Event()
+    def _add_runs(self, examination: Examination) -> int:
+        """Gives the number of verdicts on the instance itself."""
+        kinds = {str(one): fault.symptom.kind for fault in examination.faults for one, _ in fault.suspects}
+        decided = sum(result.decided for _, result in examination.opinions)
+        for one, result in examination.opinions:
+            outcome: str = result.status if result.decided else "refused" if result.cause == "refused" else "undecided"
+            if kinds and str(one) in kinds:
+                outcome = _OUTCOMES.get(kinds[str(one)], "wrong")
+            if one.is_oracle and (one.invited or outcome != "refused"):
+                opinion = "agreed" if result.decided and decided > 1 else "undecided"
+                name = (one.solver if one.outside else str(one)) + "-finite" * (examination.subject == "finite")
+                self.oracles.setdefault(name, Counter())["disagreed" if str(one) in kinds else opinion] += 1
+            if one.invited:
+                self.runs[outcome] += 1
+                if outcome == "sat" and not result.checked:
+                    self.unchecked[one.solver] += 1
+                elif outcome == "undecided":
+                    self.undecided_runs[f"{one}: {result.reason}"] += 1
+                elif outcome == "refused" and one.outside:
+                    self.refused_runs[f"{one.solver}: {result.reason}"] += 1
+        return 0 if examination.subject else decided
+
+
+@dataclass
+class Hunt:
+    """The cases are made and the findings written here. All that involves a solver goes to a slot."""
+
+    cases: Iterator[Case]
+    comparison: Comparison
+    output: str
+    seconds: float | None
+    advance: Callable[[Tally], None]
+    announce: Callable[[Finding], None]
+    tally: Tally = field(default_factory=Tally)
+
+    def __post_init__(self) -> None:
+        self._folders: dict[tuple[str, Symptom], Folder] = {}
+        self._lock, self._stopped = threading.Lock(), threading.Event()
 
     def run(self, scheduler: Scheduler) -> Tally:
-        scheduler.spread(lambda slot: slot.run(self._work), self._stopped.set)
-        return self._total
+        self._deadline = time.monotonic() + (self.seconds or inf)
+        try:
+            scheduler.spread(self._work, self._stopped.set)
+        finally:
+            self.tally.findings = [folder.finding for folder in self._folders.values()]
+        return self.tally
 
-    def _work(self, runner: Runner) -> None:
-        while not self._stopped.is_set():
+    def _left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _work(self, slot: Slot) -> None:
+        while not self._stopped.is_set() and self._left() > 0:
             with self._lock:
-                case = next(self._cases, None)
+                case = next(self.cases, None)
             if case is None:
                 return
             origin, instance, options = case
             if isinstance(instance, InputError):
-                self._total.bad_inputs.append(str(instance))
+                self.tally.bad_inputs.append(str(instance))
                 continue
-            base = self._comparison.base
-            comparison = replace(self._comparison, base=replace(base, options={**base.options, **options}))
-            given = opinions(runner, instance, comparison.contestants(instance))
-            oracles = comparison.consult(runner, instance)
+            comparison = self.comparison.with_options(options)
+            examined = slot.run(examinations, comparison, instance, self._left())
             with self._lock:
-                disagreed = self._count(instance, given, oracles)
-                worth_saving = disagreed and self._total.disagreed <= MAX_FINDINGS and not self._stopped.is_set()
-            if worth_saving:
-                self._total.findings.append(self._finding(runner, comparison, origin, instance, given, oracles))
+                if self._left() > 0 or any(examination.faults for examination in examined):  # Else it was cut short.
+                    self.tally.add(examined)
+                new = list(self._file(origin, examined, comparison))
+                self.advance(self.tally)
+            for folder, evidence in new:
+                self._complete(slot, folder, evidence, comparison)
+
+    def _file(
+        self, origin: str, examined: list[Examination], comparison: Comparison
+    ) -> Iterator[tuple[Folder, Evidence]]:
+        """Count the faults that are known, and give each new one its folder."""
+        met = {fault.key: (examination, fault) for examination in examined[::-1] for fault in examination.faults}
+        for key, (examination, fault) in met.items():
+            if key in self._folders:
+                self._folders[key].repeated(examination.instance)
+            elif len(self._folders) < MAX_FINDINGS:
+                evidence = Evidence.of(examination, fault)
+                place = origin + ", set against its solved form" * bool(examination.subject)
+                self._folders[key] = Folder(self.output, place, evidence, comparison)
+                yield self._folders[key], evidence
+            else:
+                self.tally.unsaved[f"{fault.symptom.kind} of {fault.solver}: {fault.symptom.signature}"] += 1
+
+    def _complete(self, slot: Slot, folder: Folder, evidence: Evidence, comparison: Comparison) -> None:
+        """The folder is whole after each step, so an interruption only leaves it less shrunk."""
+        with suppress(Stopped):
+            evidence = slot.run(transcribed, evidence)
             with self._lock:
-                self._advance(self._total)
-
-    def _count(self, instance: Instance, given: Opinions, oracles: Said) -> bool:
-        total = self._total
-        for contestant, result in given:
-            outcome: str = result.status if result.decided else "undecided"
-            outcome = result.cause if result.cause in ("wrong", "refused") else outcome
-            total.runs[outcome] += 1
-            if outcome == "undecided":
-                total.undecided_runs[f"{contestant}: {result.reason}"] += 1
-        for oracle, verdict in oracles.items():
-            total.oracles.setdefault(oracle, Counter())[verdict] += 1
-        verdicts = [result.status for _, result in given if result.decided]
-        against_claim = instance.expected is not None and any(verdict != instance.expected for verdict in verdicts)
-        disagreed = bool(witnesses(given)) or against_claim or "disagreed" in oracles.values()
-        total.instances += 1
-        total.disagreed += disagreed
-        total.agreed += not disagreed and len(verdicts) > 1
-        total.undecided = total.instances - total.agreed - total.disagreed
-        return disagreed
-
-    def _finding(
-        self, runner: Runner, comparison: Comparison, origin: str, instance: Instance, given: Opinions, oracles: Said
-    ) -> Finding:
-        involved, shrunk = witnesses(given), instance
-        if involved:
-            shrunk = shrink(instance, lambda smaller: bool(witnesses(opinions(runner, smaller, involved))))
-        elif "disagreed" in oracles.values():
-            shrunk = shrink(instance, lambda smaller: "disagreed" in comparison.consult(runner, smaller).values())
-        # What is left is an answer against the input's claim, which says nothing of a smaller instance.
-        wrong = culprits(given, instance.expected)
-        if shrunk is not instance:
-            given = opinions(runner, shrunk, comparison.contestants(shrunk))
-            oracles = comparison.consult(runner, shrunk)
-            wrong = list(dict.fromkeys(wrong + culprits(given, None)))
-        answers = {str(contestant): _said(result) for contestant, result in given} | oracles
-        if shrunk is instance and instance.expected:
-            answers["the input's claim"] = instance.expected
-        path, command = findings.save(self._folder, instance, shrunk, involved or [one for one, _ in given], comparison)
-        return Finding(origin, answers, wrong, len(PROBLEMS[shrunk.problem].parts(shrunk)), path, command)
-
-
-def _said(result: Result) -> str:
-    if not result.decided:
-        return f"{result.status}: {result.reason}"
-    facts = {"checked": result.checked, "valid": result.valid, f"{result.count} solutions": result.count}
-    return ", ".join([result.status, *(fact for fact, holds in facts.items() if holds)])
+                folder.save(evidence)
+            seconds = min(SHRINK_SECONDS, max(0, self._left()) + OVERTIME_SECONDS)
+            evidence = slot.run(shrunk, comparison, evidence, seconds)
+            with self._lock:
+                if not self._stopped.is_set():
+                    folder.save(evidence)
+        self.announce(folder.finding)

@@ -1,105 +1,129 @@
-"""Z3 and cvc5 as test oracles: what they say to an SMT-LIB script.
+"""Z3 and cvc5 as test oracles. They get the problem itself, and are held to account like any outside solver."""
 
-They run in a worker process: both can overrun their limits, and cvc5 can abort on codatatypes.
-"""
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import traceback
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal, NoReturn
 
-import time
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-from typing import Any, Literal, NamedTuple, TypeVar
-
+from backends.formats.registry import FORMATS
+from backends.runtime.external import External
 from backends.runtime.worker import Limits, Stopped, Worker
+from reductions.errors import UsageError, quoted
+from reductions.registry import named
+from verify import alone
 
-T = TypeVar("T")
 Outcome = Literal["sat", "unsat", "unknown"]
-Oracle = Literal["z3", "z3-default", "z3-qsat", "cvc5"]
-Judge = Oracle
-GRACE_SECONDS = 1.5
+GRACE_SECONDS = 5.0
+"""Beside an oracle's own time, for loading it, writing its script and checking its model."""
 MEGABYTES = 2000
-_TACTICS = {"z3": ("", "qsat"), "z3-default": ("",), "z3-qsat": ("qsat",)}
+OPTIONS: dict[str, dict[str, str]] = {"z3": {}, "z3-qsat": {"tactic.default_tactic": "qsat"}, "cvc5": {}}
+USUAL = {"trees": tuple(OPTIONS), "datatypes": tuple(OPTIONS), "finite-sets": ("z3", "cvc5")}
+"""By problem, the oracles that take part unless the user chooses. The tactic `qsat` has no theory of sets."""
+_IN_SMTLIB = ("sets", *USUAL)
+_NAME = re.compile(r"([\w-]+)(?:\[([\w.-]+=[\w.+-]+(?:,[\w.-]+=[\w.+-]+)*)\])?", re.ASCII)
 
 
-class Graph(NamedTuple):
-    """A model: each node's constructor and children, and the node of each constant."""
+@dataclass(frozen=True)
+class Oracle(External):
+    """A library in the place of a program. Its options stand in the script, which so shows a finding by itself."""
 
-    labels: list[str]
-    children: list[list[int]]
-    roots: dict[str, int]
+    library: str
+    options: str
+    seconds: float | None = None
 
+    @staticmethod
+    def named(text: str) -> "Oracle":
+        """`NAME` or `NAME[option=value,…]`."""
+        spelled = _NAME.fullmatch(text.replace(" ", ""))
+        if not spelled:
+            raise UsageError(f"--oracle takes NAME or 'NAME[option=value,…]', not {quoted(text)}")
+        own, library = named(OPTIONS, spelled[1], "oracle"), spelled[1].partition("-")[0]
+        if not _installed(library):
+            raise UsageError(f"--oracle {library} needs its library: install tamis with its extra [{library}]")
+        given = dict(pair.split("=") for pair in spelled[2].split(",")) if spelled[2] else {}
+        options = "".join(f"(set-option :{name} {value})\n" for name, value in (own | given).items())
+        format = FORMATS["native-z3" if library == "z3" else "native"]
+        oracle = Oracle(spelled[0], format, ("python", "alone.py", library, "{}"), spelled[0], library, options)
+        if given and (said := oracle.output("(set-logic ALL)(check-sat)", GRACE_SECONDS)) not in ("sat\n", "unknown\n"):
+            raise UsageError(f"--oracle {text}: {library} does not take that: {quoted(said.splitlines()[0], 200)}")
+        return oracle
 
-def ask(solver: Oracle, text: str, seconds: float) -> Outcome:
-    """`z3` gives half the time to Z3's default solver, and what is left to its tactic `qsat`."""
-    return _guarded(_ask_cvc5 if solver == "cvc5" else partial(_ask_z3, _TACTICS[solver]), text, seconds) or "unknown"
+    def reading(self, problem: str) -> "Oracle":
+        """A problem that has no theory in SMT-LIB reaches it as the export of an encoding."""
+        return self if problem in _IN_SMTLIB else replace(self, format=FORMATS["smt2"])
 
+    def run(self, problem: str, folder: str) -> subprocess.CompletedProcess[bytes]:
+        Path(problem).write_bytes(self.options.encode() + Path(problem).read_bytes())
+        import_module(self.library)
+        return forked([self.library, problem], self.seconds)
 
-def cvc5_model(text: str, seconds: float) -> Graph | None:
-    return _guarded(_cvc5_model, text, seconds)
-
-
-def _guarded(function: Callable[[str, float], T], text: str, seconds: float) -> T | None:
-    try:
+    def output(self, script: str, seconds: float) -> str:
+        """What it prints for a script, in a worker of its own."""
         with Worker.take() as worker:
-            return worker.call(function, text, seconds, limits=Limits(seconds + GRACE_SECONDS, MEGABYTES))
-    except Stopped as stop:
-        if str(stop).startswith("internal error"):
-            raise
-        return None
+            limits = Limits(seconds + GRACE_SECONDS, MEGABYTES)
+            return worker.call(_output, replace(self, seconds=seconds), script, limits=limits)
 
 
-def _ask_z3(tactics: tuple[str, ...], text: str, seconds: float) -> Outcome:
-    import z3
-
-    context, deadline = z3.Context(), time.monotonic() + seconds
-    for tried, tactic in enumerate(tactics):
-        solver = z3.Tactic(tactic, context).solver() if tactic else z3.Solver(ctx=context)
-        solver.set(timeout=max(1, int(1000 * (deadline - time.monotonic()) / (len(tactics) - tried))))
-        solver.from_string(text)
-        with suppress(z3.Z3Exception):
-            if (answer := solver.check()) != z3.unknown:
-                return "sat" if answer == z3.sat else "unsat"
-    return "unknown"
+def usual_oracles(problem: str) -> list[Oracle]:
+    return [Oracle.named(name) for name in USUAL.get(problem, ()) if _installed(name.partition("-")[0])]
 
 
-def _ask_cvc5(text: str, seconds: float) -> Outcome:
-    return _run_cvc5(text, seconds, models=False)[0]
-
-
-def _cvc5_model(text: str, seconds: float) -> Graph | None:
-    """cvc5 writes a cycle as `cbv_SORT_n`, which stands for the node that is n above its parent."""
-    outcome, solver, constants = _run_cvc5(text, seconds, models=True)
-    if outcome != "sat":
-        return None
-    model = Graph([], [], {})
-
-    def node(value: Any, above: list[int]) -> int:
-        parts = list(value)
-        if not parts and str(value).startswith("cbv_"):
-            return above[-1 - int(str(value).rpartition("_")[2])]
-        place = len(model.labels)
-        model.labels.append(str(parts[0] if parts else value))
-        model.children.append([])
-        model.children[place] += [node(part, [*above, place]) for part in parts[1:]]
-        return place
-
-    model.roots.update({str(constant): node(solver.getValue(constant), []) for constant in constants})
-    return model
-
-
-def _run_cvc5(text: str, seconds: float, models: bool) -> tuple[Outcome, Any, list[Any]]:
-    import cvc5
-
-    solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("tlimit-per", str(max(1, int(1000 * seconds))))
-    solver.setOption("fresh-binders", "true")
-    solver.setOption("produce-models", str(models).lower())
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, "(set-logic ALL)" + text, "query")
-    while not (command := parser.nextCommand()).isNull():
-        command.invoke(solver, parser.getSymbolManager())
+def ask(solver: str, text: str, seconds: float) -> Outcome:
+    """The verdict on declarations and assertions, for tests and benchmarks. A crash is `unknown` here."""
     try:
-        answer = solver.checkSat()
-    except RuntimeError:
-        return "unknown", solver, []
-    outcome: Outcome = "sat" if answer.isSat() else "unsat" if answer.isUnsat() else "unknown"
-    return outcome, solver, parser.getSymbolManager().getDeclaredTerms()
+        said = Oracle.named(solver.removesuffix("-default")).output(f"(set-logic ALL){text}(check-sat)", seconds)
+    except Stopped:
+        return "unknown"
+    return "sat" if said == "sat\n" else "unsat" if said == "unsat\n" else "unknown"
+
+
+def forked(arguments: list[str], seconds: float | None) -> subprocess.CompletedProcess[bytes]:
+    """Run `alone.py` in a fork of this worker, with the libraries that it has loaded.
+
+    No run leaves state for the next, and a crash costs milliseconds where a new worker would cost a second. Shrinking a
+    crash takes hundreds of them.
+    """
+    with tempfile.TemporaryFile() as printed, tempfile.TemporaryFile() as complaints:
+        sys.stdout.flush()
+        if not (child := os.fork()):
+            _run_alone(arguments, seconds, printed.fileno(), complaints.fileno())
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        printed.seek(0)
+        complaints.seek(0)
+        return subprocess.CompletedProcess(arguments, status, printed.read(), complaints.read())
+
+
+def _run_alone(arguments: list[str], seconds: float | None, stdout: int, stderr: int) -> NoReturn:
+    try:
+        os.dup2(stdout, 1)
+        os.dup2(stderr, 2)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_REAL, min(seconds or 0, 1e8))
+        alone.main(*arguments)
+        sys.stdout.flush()
+        os._exit(0)
+    except BaseException as error:
+        os.write(2, "".join(traceback.format_exception_only(error)).encode(errors="replace"))
+    finally:
+        os._exit(1)
+
+
+def _output(oracle: Oracle, script: str) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "script").write_text(script, "utf-8")
+        ended = oracle.run(os.path.join(folder, "script"), folder)
+    return (ended.stdout or ended.stderr or b"nothing").decode(errors="replace")
+
+
+@cache
+def _installed(library: str) -> bool:
+    return find_spec(library) is not None

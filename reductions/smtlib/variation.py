@@ -52,10 +52,12 @@ def _simpler(check: Check, table: Table, place: int) -> Iterator[int]:
         yield from (table.add(operator, sort, name=str(value)) for value in nearer_to_zero(int(name)))
     if operator == "constant":
         yield from (other for other in range(place) if terms[other][:2] == (operator, sort))
+    if sort == BOOL and (operands or operator == "constant"):
+        yield from (table.formula("and"), table.formula("or"))
+    if sort == INT and (operands or operator == "constant"):
+        yield from (table.add("numeral", sort, name=value) for value in "01")
     if not operands:
         return
-    if sort == BOOL:
-        yield from (table.formula("and"), table.formula("or"))
     if operator in QUANTIFIERS:
         *variables, body = operands
         for variable in variables:
@@ -67,9 +69,7 @@ def _simpler(check: Check, table: Table, place: int) -> Iterator[int]:
     yield from (one for one in (*operands, *deeper) if terms[one].sort == sort)
     for gone in range(len(operands)) if operator in ("and", "or", "+") and len(operands) > 2 else ():
         yield table.over(place, operands[:gone] + operands[gone + 1 :])
-    if sort == INT:
-        yield table.add("numeral", sort, name="0")
-    elif sort != BOOL:
+    if sort not in (BOOL, INT):
         yield from (other for other, term in enumerate(terms) if term[:2] == ("constant", sort))
         yield _fresh(check, table, sort)
 

@@ -1,13 +1,13 @@
 """Cross-validation: is the solved form that the solver gives equivalent to the query?"""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from importlib.util import find_spec
 from itertools import islice
 from math import inf
-from typing import Literal
+from typing import Any, Literal
 
+from backends.runtime.result import Result
 from reductions.common.seeded import Seeded
 from reductions.errors import Refusal
 from reductions.source import Source
@@ -18,44 +18,36 @@ from reductions.trees.language.query import Query
 from reductions.trees.language.reader import read
 from reductions.trees.language.writer import write
 from reductions.trees.rewrite import find_witness, solved_form
-from verify.oracles import Outcome, ask, cvc5_model
-from verify.trees.translation import Script, is_coinductive, suits_cvc5
 
 Opinion = Literal["agreed", "disagreed", "undecided"]
 POINTS = 24
 STEPS = 3000
-_ON_A_DIFFERENCE: Mapping[Outcome, Opinion] = {"unsat": "agreed", "sat": "disagreed", "unknown": "undecided"}
+SECONDS = 1.0
 
 
-def cross_validate(instance: Query, seconds: float) -> dict[str, Opinion]:
-    """The opinion of each oracle that applies. Z3, cvc5 and the evaluator get about `seconds` each.
+def differences(query: Query) -> dict[str, Query]:
+    """Queries for the oracles, which ask where this one differs from its solved form.
 
-    Z3 has finite trees only, so for a query over infinite ones `z3-finite` takes the same formula under
-    `theory finite`. The tree solver's own work has no limit here: the caller keeps one.
+    Z3 has finite trees only, so a query over infinite ones is also taken under `theory finite`.
     """
-    form = solved_form(instance)
-    opinions = {"evaluator": by_evaluation(instance, form, seconds), "laws": by_laws(instance, form)}
-    if not is_coinductive(instance):
-        opinions["z3"] = by_solver("z3", instance, form, seconds)
-    elif instance.signature is None:
-        finite = replace(instance, finite=True)
-        opinions["z3-finite"] = by_solver("z3", finite, solved_form(finite), seconds)
-    if suits_cvc5(instance) and find_spec("cvc5") is not None:
-        opinions["cvc5"] = by_solver("cvc5", instance, form, seconds)
-    return opinions
+    readings = {"difference": query}
+    if not query.finite and query.signature is None:
+        readings["finite"] = replace(query, finite=True)
+    return {
+        name: replace(_about(one, ~iff(one.formula, solved_form(one))), expected="unsat")
+        for name, one in readings.items()
+    }
 
 
-def by_solver(solver: Literal["z3", "cvc5"], query: Query, form: Formula, seconds: float) -> Opinion:
-    """cvc5 can miss that two cyclic trees are equal. If its counterexample is none, it has decided nothing."""
-    difference = ~iff(query.formula, form)
-    script = Script(query, difference)
-    text = script.text()
-    outcome = ask(solver, text, seconds)
-    if outcome == "sat" and solver == "cvc5" and is_coinductive(query):
-        model = cvc5_model(text, 4 * seconds)
-        if model and truth(query, difference, script.trees(model), 10 * STEPS) is False:
-            return "undecided"
-    return _ON_A_DIFFERENCE[outcome]
+def self_check(name: str, query: Any) -> Result:
+    """The verdict of the solved form, if that form passes the check `evaluator` or `laws`."""
+    form = solved_form(query)
+    opinion = by_laws(query, form) if name == "laws" else by_evaluation(query, form, SECONDS)
+    if opinion == "disagreed":
+        return Result(status="error", cause="wrong", reason=f"the solved form fails the check by {name}")
+    if opinion == "undecided":
+        return Result(cause="incomplete", reason="no point could be evaluated")
+    return Result(status="unsat" if repr(form) == "false" else "sat")
 
 
 def by_evaluation(query: Query, form: Formula, seconds: float) -> Opinion:

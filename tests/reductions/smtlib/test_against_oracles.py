@@ -1,8 +1,6 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import tamis
 from reductions.common.seeded import Seeded
@@ -18,27 +16,25 @@ NAT = "(declare-datatype N ((z) (s (p N))))(declare-const a N)(declare-const b N
 N = Sort("datatype", "N")
 
 
-def agrees(written, oracle, encodings):
-    """The oracle reads the generated text itself, so our reader is tested too."""
+def decided_alike(written, oracle, encodings):
+    """Whether the oracle decided. It reads the generated text itself, so our reader is tested too."""
     theirs = ask(oracle, written.text.replace("(set-logic ALL)", "").replace("(check-sat)", ""), 0.5)
     ours = {solved(tamis.parse(written.text, "smt2"), encoding=encoding).status for encoding in encodings}
-    assert ours in ({"sat"}, {"unsat"}) and theirs in (*ours, "unknown")
+    assert ours in ({"sat"}, {"unsat"}) and theirs in (*ours, "unknown"), written.text
+    return theirs != "unknown"
 
 
-@given(st.integers(0, 10**6), st.integers(0, 2))
-def test_datatypes_against_z3(seed, alternations):
-    agrees(
-        families.datatypes(Seeded(seed), alternations=alternations, atoms=5, codata=False),
-        "z3-default",
-        ["rewrite", "equalities"],
-    )
+@pytest.mark.parametrize("alternations", [0, 1, 2])
+def test_datatypes_against_z3(alternations):
+    """Its default solver: the tactic `qsat` errs on selectors (docs/findings.md)."""
+    scripts = (families.datatypes(Seeded(n), alternations=alternations, atoms=5, codata=False) for n in range(16))
+    assert sum(decided_alike(written, "z3", ["rewrite", "equalities"]) for written in scripts) >= 6
 
 
-@settings(max_examples=30)
-@given(st.integers(0, 10**6))
-def test_sets_against_cvc5(seed):
+def test_sets_against_cvc5():
+    """Not against Z3, which errs on sizes (docs/findings.md)."""
     pytest.importorskip("cvc5")
-    agrees(families.finite_sets(Seeded(seed), atoms=5), "cvc5", ["regions"])
+    assert sum(decided_alike(families.finite_sets(Seeded(n), atoms=5), "cvc5", ["regions"]) for n in range(30)) >= 20
 
 
 @pytest.mark.parametrize(

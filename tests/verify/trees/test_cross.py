@@ -1,59 +1,79 @@
-import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from collections import Counter
 
+import pytest
+
+import tamis
+from backends.formats.native.trees import Script
+from reductions.trees.language.formulas import iff
 from reductions.trees.rewrite import solved_form
 from reductions.trees.solver import projection
 from reductions.trees.solver.store import Store
 from tests.reductions.trees.helpers import parsed, random_instance
 from tests.reductions.trees.sorted_formulas import INDUCTIVE, MIXED, sorted_query
 from tests.support import DATA
-from verify.trees.cross import by_evaluation, by_laws, by_solver, cross_validate
+from verify.oracles import ask
+from verify.trees.cross import by_evaluation, by_laws, differences
+
+SEEDS = range(20)
+OPINIONS = {"unsat": "agreed", "sat": "disagreed", "unknown": "undecided"}
 
 
-@settings(max_examples=25)
-@given(st.integers(0, 10**6))
-def test_no_oracle_disagrees_on_random_formulas(seed):
-    assert "disagreed" not in cross_validate(random_instance(seed, atoms=5), 0.1).values()
+def by_z3(query, seconds=20):
+    """On finite trees. Z3's tactic `qsat` errs on selectors (docs/findings.md), which these scripts do not have."""
+    *_, difference = differences(query).values()
+    text = Script(difference, difference.formula).text()
+    said = ask("z3-qsat", text, seconds)
+    return OPINIONS[ask("z3", text, seconds) if said == "unknown" else said]
 
 
-@settings(max_examples=20)
-@given(st.integers(0, 10**6))
-def test_no_oracle_disagrees_on_datatypes(seed):
-    assert "disagreed" not in cross_validate(sorted_query(seed, INDUCTIVE, atoms=4), 0.1).values()
-
-
-@settings(max_examples=20)
-@given(st.integers(0, 10**6))
-def test_codatatypes_by_evaluation_and_laws(seed):
-    query = sorted_query(seed, MIXED, atoms=4)
+def opinions(query, seconds):
     form = solved_form(query)
-    assert by_evaluation(query, form, 10) != "disagreed"
-    assert by_laws(query, form) == "agreed"
+    return {"evaluator": by_evaluation(query, form, 10), "laws": by_laws(query, form), "z3": by_z3(query, seconds)}
 
 
-def test_oracles_that_do_not_apply_are_left_out():
+@pytest.mark.parametrize(
+    "make", [lambda seed: random_instance(seed, atoms=4), lambda seed: sorted_query(seed, INDUCTIVE, atoms=4)]
+)
+def test_each_oracle_agrees_on_most_random_formulas_and_disagrees_on_none(make):
+    said = Counter(pair for seed in SEEDS for pair in opinions(make(seed), 0.5).items())
+    assert all(opinion != "disagreed" for _, opinion in said), said
+    assert all(said[oracle, "agreed"] >= len(SEEDS) / 2 for oracle in ("evaluator", "laws", "z3")), said
+
+
+def test_codatatypes_by_evaluation_and_laws():
+    queries = [sorted_query(seed, MIXED, atoms=4) for seed in SEEDS]
+    evaluated = Counter(by_evaluation(query, solved_form(query), 10) for query in queries)
+    assert not evaluated["disagreed"] and evaluated["agreed"] >= len(SEEDS) / 2
+    assert {by_laws(query, solved_form(query)) for query in queries} == {"agreed"}
+
+
+@pytest.mark.parametrize(
+    ("text", "oracles"),
+    [
+        ("theory finite. ?- exists Y: X = f(Y).", {"z3", "z3-qsat", "cvc5"}),
+        ("?- X = f(X).", {"z3-finite", "z3-qsat-finite", "cvc5"}),
+        ("?- ~finite(X).", {"z3-finite", "z3-qsat-finite"}),
+    ],
+)
+def test_each_oracle_that_has_the_theory_is_asked(text, oracles, tmp_path):
     pytest.importorskip("cvc5")
-    texts = ["theory finite. ?- exists Y: X = f(Y).", "?- X = f(X).", "?- ~finite(X)."]
-    assert [cross_validate(parsed(text), 20) for text in texts] == [
-        dict.fromkeys(["evaluator", "laws", *others], "agreed")
-        for others in (["z3", "cvc5"], ["z3-finite", "cvc5"], ["z3-finite"])
-    ]
+    (tmp_path / "query.tree").write_text(text)
+    tally = tamis.diff(tmp_path / "query.tree", encodings=["rewrite"], output=tmp_path, jobs=1)
+    assert set(tally.oracles) == {"evaluator", "laws", *oracles} and tally.agreed == 1
+    assert tally.oracles["laws"] == {"agreed": 1} and tally.judges is tally.oracles
 
 
 def test_abbreviations_and_counting_quantifiers_reach_z3():
     query = parsed(
         "theory finite. p[0](X) := X = a. p[K+1](X) := exists! Y: p[K](Y) | Y = X. ?- p[1](X) & (exists? Y: Y = X)."
     )
-    assert by_solver("z3", query, solved_form(query), 20) == "agreed"
-    assert by_solver("z3", query, parsed("?- X = b.").formula, 20) == "disagreed"
+    assert by_z3(query) == "agreed"
+    assert ask("z3-qsat", Script(query, ~iff(query.formula, parsed("?- X = b.").formula)).text(), 20) == "sat"
 
 
 def test_undecided_is_not_agreed():
     query = parsed("theory finite." + (DATA / "trees/huge.tree").read_text().replace("huge[2]", "huge[3]"))
-    assert by_solver("z3", query, solved_form(query), 0.01) == "undecided"
-    unguarded = parsed("?- forall Y: exists Z: Z != Y & Z != X.")
-    assert by_evaluation(unguarded, solved_form(unguarded), 10) == "undecided"
+    assert by_z3(query, 0.01) == by_evaluation(query, solved_form(query), 0) == "undecided"
 
 
 @pytest.mark.parametrize(
@@ -67,15 +87,7 @@ def test_undecided_is_not_agreed():
 )
 def test_a_broken_rule_is_caught(monkeypatch, owner, name, broken, text, oracles):
     query = parsed(f"theory finite. {text}")
-    assert set(cross_validate(query, 20).values()) == {"agreed"}
+    assert set(opinions(query, 20).values()) == {"agreed"}
     monkeypatch.setattr(owner, name, broken)
-    opinions = cross_validate(query, 20)
-    assert [opinions[oracle] for oracle in oracles] == ["disagreed"] * len(oracles)
-
-
-def test_cvc5_is_believed_unless_its_counterexample_is_false():
-    pytest.importorskip("cvc5")
-    query = parsed("?- X = g(Y, f(X)) & Y = f(Y) & Z != X & Z != a.")
-    assert by_solver("cvc5", query, parsed("?- false.").formula, 20) == "disagreed"
-    unfolded = parsed("?- X = g(X, Y) & Y = g(Y, Y) & X != Y.")
-    assert by_solver("cvc5", unfolded, solved_form(unfolded), 20) != "disagreed"
+    said = opinions(query, 20)
+    assert [said[oracle] for oracle in oracles] == ["disagreed"] * len(oracles)
