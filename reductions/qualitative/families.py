@@ -12,7 +12,7 @@ from reductions.qualitative import calculi
 from reductions.qualitative.calculi.calculus import Calculus
 from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.calculi.topology import Topological
-from reductions.qualitative.check import relations_in
+from reductions.qualitative.check import relations_of
 from reductions.qualitative.model import Constraint, Network, numbered
 from reductions.qualitative.readers import csp
 
@@ -35,11 +35,11 @@ def model_h(seeded: Seeded, calculus: str, nodes: int, degree: float, density: f
 def planted(seeded: Seeded, calculus: str, nodes: int, degree: float, density: float | None) -> Written:
     """Each label has the relation of a hidden solution, and each other one with probability `density`."""
     empty = Network(calculi.named(calculus), numbered(nodes), [], expected="sat")
-    relation, places = relations_in(empty, _solution(seeded, empty.calculus, nodes)), empty.calculus.places
-    density = _density(empty.calculus, density, 0.3)
+    solution, places = _solution(seeded, empty.calculus, nodes), empty.calculus.places
+    density, pairs = _density(empty.calculus, density, 0.3), _pairs(seeded, nodes, degree)
     constraints = [
-        Constraint(one, other, 1 << places[relation(one, other)] | _label(seeded, empty.calculus, density))
-        for one, other in _pairs(seeded, nodes, degree)
+        Constraint(*pair, 1 << places[relation] | _label(seeded, empty.calculus, density))
+        for pair, relation in zip(pairs, relations_of(empty, solution, pairs), strict=True)
     ]
     return csp.write(replace(empty, constraints=constraints))
 
