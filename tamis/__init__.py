@@ -10,7 +10,11 @@ The names here are the public API, with those of the modules that build instance
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from reductions.errors import InputError, Refusal, TamisError, UsageError
+from tamis.shadowing import refuse_shadows
+
+refuse_shadows()
+
+from reductions.errors import InputError, Refusal, TamisError, UsageError  # noqa: E402
 
 __version__ = "0.2.0"
 __all__ = [

@@ -2,6 +2,7 @@ import gzip
 import shutil
 import signal
 import subprocess
+import sys
 
 import psutil
 import pytest
@@ -109,3 +110,12 @@ def test_an_interrupted_export_leaves_the_old_file_and_no_other(tmp_path, number
     assert process.wait() != 0
     assert {path.name for path in tmp_path.iterdir()} == {"big.cnf", "out.smt2"}
     assert (tmp_path / "out.smt2").read_text() == "old"
+
+
+@pytest.mark.parametrize("name", ["verify", "backends", "reductions"])
+def test_a_file_that_hides_a_package_is_named(tmp_path, name):
+    (tmp_path / f"{name}.py").write_text("import tamis\n")
+    run = command("list", cwd=tmp_path)
+    assert run.returncode == 2 and f"{name}.py hides" in run.stderr and "Traceback" not in run.stderr
+    script = subprocess.run([sys.executable, f"{name}.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert f"ImportError: {tmp_path / name}.py hides tamis's own package `{name}`; rename it" in script.stderr
