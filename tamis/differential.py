@@ -27,6 +27,8 @@ from verify.oracles import Oracle
 
 DURATION = Option("duration", float, None, "go on with new instances for this many seconds", least=0.001)
 DEFAULT_COUNT = 100
+ALWAYS_COUNTED, COUNT_EVERY = 20, 8
+"""Counting costs several times as much as deciding, so past a family's first instances it is done on a sample."""
 REPORT_SECONDS = 10
 
 
@@ -125,7 +127,7 @@ def _read_cases(files: list[inputs.Listed], base: Settings, watcher: Progress) -
         for index, item in enumerate(registry.read(input.source, base.format, {**base.options, **input.options})):
             if input.expected and isinstance(item, Instance):
                 item = replace(item, expected=cast(Verdict, input.expected))
-            yield f"{listed.path}[{index}]", item, dict(input.options)
+            yield Case(f"{listed.path}[{index}]", item, input.options)
 
 
 def _generated_cases(instances: Iterator[tuple[generation.Generated, Written]], base: Settings) -> Iterator[Case]:
@@ -133,4 +135,5 @@ def _generated_cases(instances: Iterator[tuple[generation.Generated, Written]], 
         source = Source(generated.stem + written.suffix, written.text.encode())
         for item in registry.read(source, None, {**base.options, **written.options}):
             claimed = replace(item, expected=written.expected) if isinstance(item, Instance) else item
-            yield generated.header, claimed, dict(written.options)
+            counting = generated.number < ALWAYS_COUNTED or generated.number % COUNT_EVERY == 0
+            yield Case(generated.header, claimed, written.options, counting)

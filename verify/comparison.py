@@ -19,21 +19,25 @@ ORACLE_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Comparison:
-    """With no encodings named, all of a problem's take part. With no backends named, the main ones do."""
+    """With no encodings named, all of a problem's take part. With no backends named, the main ones do.
+
+    Each encoding also solves a disguised copy, unless the user sets backends against each other.
+    """
 
     base: Settings
     encodings: Sequence[str | Encoding]
     backends: Sequence[str | Backend]
     externals: Sequence[External]
     oracles: Sequence[Oracle] = ()
+    counting: bool = True
 
     @property
     def is_open(self) -> bool:
         """Whether the user named no solver, so that every oracle and self-check takes part."""
         return not (self.backends or self.externals or self.oracles)
 
-    def with_options(self, options: Mapping[str, Any]) -> "Comparison":
-        return replace(self, base=replace(self.base, options={**self.base.options, **options})) if options else self
+    def for_case(self, options: Mapping[str, Any], counting: bool) -> "Comparison":
+        return replace(self, base=replace(self.base, options={**self.base.options, **options}), counting=counting)
 
     def contestants(self, instance: Instance) -> Iterator[Contestant]:
         problem = PROBLEMS[instance.problem]
@@ -42,7 +46,7 @@ class Comparison:
         outside = [*self.externals, *(oracle.reading(problem.name) for oracle in self.oracles)]
         for encoding in chosen or problem.encodings:
             if not (encoding.objection and encoding.objection(instance)):
-                yield from self._running(encoding, outside, disguise=problem.disguise is not None)
+                yield from self._running(encoding, outside, disguise=bool(problem.disguise) and len(self.backends) < 2)
         yield from (Contestant(replace(self._plain, external=one)) for one in outside if one.format.native)
         if self.is_open and instance.problem == "trees":
             yield from (SelfCheck(self._plain, invited=False, name=name) for name in ("evaluator", "laws"))

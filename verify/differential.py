@@ -3,11 +3,11 @@
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from backends.runtime.scheduler import Scheduler, Slot
 from backends.runtime.worker import Stopped
@@ -26,8 +26,13 @@ OVERTIME_SECONDS = 15
 """How long shrinking may go on once the hunt's time is up."""
 _OUTCOMES = {"crash": "crashed", "unreadable-output": "unreadable"}
 
-Case = tuple[str, Instance | InputError, dict[str, Any]]
-"""Where an instance comes from, the instance, and the options that its manifest or family gives."""
+
+class Case(NamedTuple):
+    origin: str
+    instance: Instance | InputError
+    options: Mapping[str, Any]
+    """Those that its manifest or family gives."""
+    counting: bool = True
 
 
 @dataclass
@@ -125,11 +130,11 @@ class Hunt:
                 case = next(self.cases, None)
             if case is None:
                 return
-            origin, instance, options = case
+            origin, instance, options, counting = case
             if isinstance(instance, InputError):
                 self.tally.bad_inputs.append(str(instance))
                 continue
-            comparison = self.comparison.with_options(options)
+            comparison = self.comparison.for_case(options, counting)
             examined = slot.run(examinations, comparison, instance, self._left())
             with self._lock:
                 if self._left() > 0 or any(examination.faults for examination in examined):  # Else it was cut short.

@@ -52,9 +52,9 @@ def examine(
 
     given = [(one, asked(runner, one, instance)) for one in field if time.monotonic() <= deadline]
     found = faults(given, instance.expected)
-    counted = [] if found else counts(given, ask)
+    counted = counts(given, ask) if comparison.counting and not found else []
     disputed = counted or given
-    found = found or faults(counted, None)
+    found = faults(counted, None) if counted else found
     seconded = [(one, ask(one)) for one in _second_opinions(comparison, instance, disputed, found)]
     if seconded:
         heard = {id(one) for one, _ in disputed}
