@@ -88,7 +88,7 @@ class Milp(Solver):
         for literal in assumed:
             columns.lower_bounds[abs(literal) - 1] = columns.upper_bounds[abs(literal) - 1] = literal > 0
         try:
-            result = _run(self._name, self._model, self._options)
+            result = run(self._name, self._model, self._options)
         except RuntimeError as error:
             raise Undecided(f"{_TITLES[self._name]} failed: {error}") from None
         finally:
@@ -182,12 +182,12 @@ def _setting(name: str, key: str, text: str) -> tuple[str, Any]:
         with suppress(RuntimeError, TypeError, ValueError):
             proto = parameters_pb2.SolveParametersProto()
             _table(proto, name, kind)[key] = given
-            _run(name, model(prepare(IR()).ir), proto)
+            run(name, model(prepare(IR()).ir), proto)
             return kind, given
     raise UsageError(f"{_TITLES[name]} has no parameter {quoted(key)} that takes {quoted(text)}")
 
 
-def _run(name: str, problem: Any, parameters: Any) -> Any:
+def run(name: str, problem: Any, parameters: Any) -> Any:
     if name == "highs":  # HiGHS keeps one pool of threads for the process, and fails if asked for another size.
         _shared_library().Highs_resetGlobalScheduler(1)
     defaults = model_parameters_pb2.ModelSolveParametersProto(), None, callback_pb2.CallbackRegistrationProto()

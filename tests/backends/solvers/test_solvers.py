@@ -4,13 +4,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from backends.passes import domains, integers, linear, orders
-from backends.solvers.registry import BACKENDS, MAIN_BACKENDS
-from reductions.errors import Refusal
+from backends.solvers import milp
+from backends.solvers.registry import BACKENDS, MAIN_BACKENDS, backend_named
+from reductions.errors import Refusal, Undecided, UsageError, WrongAnswer
 from reductions.ir import Builder
 from reductions.ir.evaluate import require_satisfied
 from tests.backends.random_ir import cases, holds
 
 TESTED = (*MAIN_BACKENDS, "order")
+MILP = ("highs", "scip")
 
 
 def agrees(name, case):
@@ -43,6 +45,19 @@ def test_enumeration_gives_each_solution_once(case):
 
 @given(cases(), st.data())
 def test_assumptions_hold_or_give_a_core(case, data):
+    assumes(TESTED, case, data)
+
+
+@settings(max_examples=25)
+@given(cases(), st.data())
+def test_the_milp_solvers(case, data):
+    for name in MILP:
+        agrees(name, case)
+        enumerates(name, case, slice(2))
+    assumes(MILP, case, data)
+
+
+def assumes(names, case, data):
     literals = st.sampled_from([sign * boolean for boolean in case.booleans for sign in (1, -1)] or [0])
     rounds = [[literal for literal in data.draw(st.lists(literals, max_size=4)) if literal] for _ in range(3)]
 
@@ -50,7 +65,7 @@ def test_assumptions_hold_or_give_a_core(case, data):
         truths = (dict(zip(case.booleans, truths, strict=True)) for truths, _ in case.solutions)
         return any(all(holds(literal, truth) for literal in assumed) for truth in truths)
 
-    for name in TESTED:
+    for name in names:
         session = BACKENDS[name].open(case.ir, incremental=True)
         for assumed in rounds:
             if (assignment := session.solve(assumed)) is None:
@@ -108,3 +123,75 @@ def test_separate_orders_each_fit_their_own_range(name):
     for chain in chains:
         ir.clauses(ir.differences(chain[:-1], chain[1:], -1)[:, np.newaxis])
     assert BACKENDS[name].open(ir.build()).solve().integers.tolist() == [0, 1, 2, 10, 11, 12]
+
+
+def equation(total):
+    ir = Builder()
+    ir.linear(integers=[(3, ir.integer(0, total)), (-1, ir.integer(0, 2))], at_least=total, at_most=total)
+    return ir.build()
+
+
+@pytest.mark.parametrize("name", MILP)
+def test_a_milp_solver_is_exact_or_refuses(name):
+    assert BACKENDS[name].open(equation(10**7)).solve().integers.tolist() == [3333334, 2]
+    with pytest.raises(Refusal, match="floating point"):
+        BACKENDS[name].open(equation(10**12))
+
+
+@pytest.mark.parametrize(("shift", "error"), [(1, WrongAnswer), (0.6, Undecided)])
+def test_a_milp_solution_is_checked_after_rounding(shift, error, monkeypatch):
+    def run(*arguments, run=milp.run):
+        result = run(*arguments)
+        result.solutions[0].primal_solution.variable_values.values[-2] += shift
+        return result
+
+    monkeypatch.setattr(milp, "run", run)
+    with pytest.raises(error):
+        BACKENDS["highs"].open(equation(100)).solve()
+
+
+@pytest.mark.parametrize(
+    "name", ["cpsat[max_time_in_seconds=0]", "z3[rlimit=1]", "highs[time_limit=0,presolve=off]", "scip[limits/time=0]"]
+)
+def test_parameters_reach_the_solver_and_leave_no_trace(name):
+    backend, ir = backend_named(name.replace(",", " , ")), equation(100)
+    assert backend.name == name
+    with pytest.raises(Undecided):
+        backend.open(ir).solve()
+    assert BACKENDS[name.partition("[")[0]].open(ir).solve() is not None
+
+
+def test_cadical_takes_its_phase():
+    ir = Builder()
+    ir.clause([1, -2, *ir.booleans(9)[2:].tolist()])
+    models = [backend_named(f"pysat[phase={phase},lucky=0]").open(ir.build()).solve() for phase in ("true", "false")]
+    assert [int(model.booleans.sum()) for model in models] == [9, 0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "cpsat[no=1]",
+        "cpsat[num_workers=-1]",
+        "z3[no=1]",
+        "z3[random_seed=x]",
+        "z3[sat.phase=x]",
+        "highs[no=1]",
+        "highs[presolve=x]",
+        "scip[no=1]",
+        "scip[limits/nodes=x]",
+        "pysat[no=1]",
+        "pysat[elim=7]",
+        "pysat:glucose42[no=1]",
+        "pysat:ergo[no=1]",
+        "order[a=1]",
+        "auto[a=1]",
+        "z3[a",
+        "z3[a]",
+        "z3[threads=1,threads=2]",
+        "no[a=1]",
+    ],
+)
+def test_a_bad_parameter_is_a_usage_error(text):
+    with pytest.raises(UsageError):
+        backend_named(text)
