@@ -1,0 +1,1 @@
+"""What an SMT-LIB solver reads and prints: commands as they come, and models in full."""
