@@ -147,7 +147,8 @@ def _scip(text: str) -> Iterator[Report]:
 
 def _lp_solve(text: str) -> Iterator[Report]:
     for found in _last("Actual values of the variables:|(This problem is infeasible)", text):
-        yield Report(found[0], "infeasible") if found[1] else Report("", "stopped", _rows(_PAIR, text[found.end() :]))
+        table = re.split("Actual values|Dual value|Objective function limits", text[found.end() :])[0]
+        yield Report(found[0], "infeasible") if found[1] else Report("", "stopped", _rows(_PAIR, table))
 
 
 def _logs(text: str) -> Iterator[Report]:

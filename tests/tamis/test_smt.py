@@ -77,7 +77,8 @@ def test_z3_reads_the_models_back():
     scripts = [one.written().text for one in sweep(registry.FAMILIES["smt2-datatypes"], {}, 2, 20)]
     scripts += [
         "(declare-sort U 0)\n(declare-datatypes ((L 1)) ((par (T) ((no) (c (h T) (t (L T)))))))\n(declare-const a U)\n"
-        "(declare-fun f (U (L U)) U)\n(declare-const l (L U))\n(assert (distinct a (f a l) (f a (c a l))))\n(check-sat)",
+        "(declare-fun f (U (L U)) U)\n(declare-const l (L U))\n(assert (distinct a (f a l) (f a (c a l))))\n"
+        "(check-sat)",
         "(declare-const X (FiniteSet Int))\n(assert (and (set.in (- 3) X) (set.in 4 X) (set.in 9 X)))\n(check-sat)",
     ]
     answers = [(script, *responses(script + "(get-model)")) for script in scripts]
@@ -108,6 +109,7 @@ def test_pysmt_drives_it_through_a_pipe():
         assert not solver.solve()
         solver.pop()
         assert solver.solve() and solver.get_value(p).is_false()
+        assert solver.get_value(x) != solver.get_value(y)
 
 
 def test_a_file_and_a_wrong_status(tmp_path):

@@ -47,10 +47,11 @@ class Printer:
         constructors = (name for own in check.datatypes.values() for name in own)
         self._uses = Counter([*constructors, *check.constants, *check.functions])
         self._elements: dict[str, Sort] = {}
-        self._parts = 0
+        self._parts, self._in_model = 0, False
 
     def model(self) -> str:
         """Its elements are declared first, as Z3 does it."""
+        self._in_model = True
         lines = [
             f"(define-fun {spelled(name)} () {self._sort(sort)} {self.value(self._model.constants[name], sort)})"
             for name, sort in self._check.constants.items()
@@ -80,7 +81,7 @@ class Printer:
                 return self._set(members, sort)
             if isinstance(value, Element):
                 self._elements[name := _element(sort, value.number)] = sort
-                return f"(as {name} {self._sort(sort)})"
+                return f"(as {name} {self._sort(sort)})" if self._in_model else name  # pySMT reads no `as`.
             if not isinstance(value, Tree):
                 return str(value).lower() if value >= 0 else f"(- {-value})"
             if value in depths:
