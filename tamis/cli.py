@@ -15,6 +15,7 @@ from tamis.messages import BAD_INPUT, UNDECIDED, complain
 
 COMMANDS = {
     "solve": "decide the instances in files",
+    "smt": "answer SMT-LIB commands one by one, as a solver that other tools drive",
     "export": "write an instance for an outside solver",
     "decode": "turn an outside solver's answer into a checked result",
     "generate": "make benchmark instances",
@@ -52,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    if arguments[:1] == ["solve"]:
+    if arguments[:1] in (["solve"], ["smt"]):
         with Worker.take() as worker:
             worker.start()  # It loads its libraries while this process loads the rest of the command.
     import argparse
