@@ -9,7 +9,7 @@ from typing import Any
 
 from backends.batch.generation import Generated
 from backends.batch.ledger import Summary
-from backends.batch.run import Watcher, asked
+from backends.batch.run import Watcher
 from backends.runtime.result import Result
 from backends.runtime.runner import Runner
 from backends.runtime.scheduler import Scheduler, Slot
@@ -26,7 +26,7 @@ _AT_ONCE = 128
 
 class Trial:
     def __init__(self, settings: Settings, scheduler: Scheduler, watcher: Watcher) -> None:
-        self.settings, self._scheduler, self._watcher = settings, scheduler, watcher
+        self._settings, self._scheduler, self._watcher = settings, scheduler, watcher
         self._summary = Summary()
         self._lock = threading.Lock()
 
@@ -40,7 +40,7 @@ class Trial:
                     place, generated = waiting.popleft()
                 except IndexError:
                     return
-                found[place] = result = slot.run(_solve, generated, self.settings, wanted)
+                found[place] = result = slot.run(_solve, generated, self._settings, wanted)
                 with self._lock:
                     self._summary.count(result.status)
                     self._watcher.advance(self._summary, 1)
@@ -53,20 +53,21 @@ class Trial:
         while some := list(islice(instances, _AT_ONCE)):
             for generated, result in zip(some, self.results(some, wanted), strict=True):
                 if result.status == wanted:
+                    self._summary.unchecked += wanted == "sat" and not result.checked
                     yield replace(generated, known=self._known(result))
         total = self._summary
         if not getattr(total, wanted):
             counts = f"{total.sat} are sat, {total.unsat} unsat and {total.unknown} undecided"
             raise (Undecided if total.unknown else UsageError)(f"no instance is found {wanted}: {counts}")
+        if total.unchecked:
+            self._watcher.warn(f"instances that are kept as sat with no checked model: {total.unchecked}")
         if total.unknown:
             self._watcher.warn(f"instances that are left out because the solver did not decide them: {total.unknown}")
 
     def _known(self, result: Result) -> dict[str, Any]:
         how = "checked model" if result.checked else "checked proof" if result.certified else "solver's word"
-        solver = {"encoding": result.encoding, "backend": result.backend}
-        if self.settings.external:
-            return {"answer": result.status, "how": how, **solver, "external": asked(self.settings)["external"]}
-        return {"answer": result.status, "how": how, **solver, "versions": versions()}
+        solver = {"external": self._settings.external.text} if self._settings.external else {"versions": versions()}
+        return {"answer": result.status, "how": how, "encoding": result.encoding, "backend": result.backend, **solver}
 
 
 def _solve(runner: Runner, generated: Generated, settings: Settings, wanted: str | None) -> Result:

@@ -22,7 +22,7 @@ COLOURS = (
 DASHES = ((), (4, 1.5), (1, 1.5), (4, 1.5, 1, 1.5), (7, 2))
 """Lengths in line widths. They tell curves apart in grey print, and where they coincide."""
 MAX_SCATTERS = 12
-MAX_SLICES = 4
+MAX_SLICES = 6
 """The most plots of one parameter, each with the others fixed. Past that, one plot pools them."""
 MAX_CURVE = 1000
 
@@ -107,9 +107,10 @@ class Charts:
         """For each parameter that varies in a family, the median time and the share of sat."""
         families = grouped((run for run in self._runs.all if run.parameters), attrgetter("family"))
         for family, own in families.items():
-            points = grouped(own, lambda run: tuple(run.parameters.items()))
+            points = dict.fromkeys(tuple(run.parameters.items()) for run in own)
             names = dict.fromkeys(name for point in points for name, _ in point)
-            varying = [name for name in names if _varies(name, own)]
+            values = {name: len({dict(point).get(name) for point in points}) for name in names}
+            varying = sorted((name for name in names if values[name] > 1), key=lambda name: -values[name])
             for name in varying:
                 for fixed, part in _slices(own, name, [other for other in varying if other != name]).items():
                     subject = " ".join(filter(None, (family if len(families) > 1 else "", name, fixed)))
@@ -132,17 +133,13 @@ class Charts:
         return Chart("time", subject, x, y, times, title), Chart("sat", subject, x, share, shares, title)
 
 
-def _varies(name: str, runs: list[Run]) -> bool:
-    return len({run.parameters.get(name) for run in runs}) > 1
-
-
 def _slices(runs: list[Run], name: str, others: list[str]) -> dict[str, list[Run]]:
     """The runs for each choice of the other parameters, so that one transition does not blur another."""
     by_choice = grouped(runs, lambda run: tuple(map(run.parameters.get, others)))
     slices = {
         ", ".join(f"{other} = {_spelled(value)}" for other, value in zip(others, choice, strict=True)): part
         for choice, part in by_choice.items()
-        if _varies(name, part)
+        if len({run.parameters.get(name) for run in part}) > 1
     }
     return slices if 0 < len(slices) <= MAX_SLICES else {f"every {' and '.join(others)}": runs}
 

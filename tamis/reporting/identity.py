@@ -15,13 +15,16 @@ from reductions.source import Source
 Places = tuple[str, ...]
 """The paths at which a record's input may be, the likeliest first."""
 
+_LENIENT = ("ignore_header",)
+"""Options of readers that only decide whether a file is accepted."""
 _READ_WITH = {
-    problem.name: {option.name: option.default for reader in catalog.readers for option in reader.options}
+    problem.name: {
+        one.name: one.default for reader in catalog.readers for one in reader.options if one.name not in _LENIENT
+    }
     for catalog in CATALOGS
     for problem in catalog.problems
 }
-_SAME_MEANING = ("ignore_header",)
-"""Options of readers that only decide whether a file is accepted."""
+_READ_ANY = {name: default for options in _READ_WITH.values() for name, default in options.items()}
 
 
 class Contents:
@@ -72,11 +75,12 @@ class Contents:
 
 
 def reading(problem: str | None, options: Mapping[str, Any], parameters: Mapping[str, Any]) -> str:
-    """The options that decide what a file means, less those at their default. A header tells the calculus too."""
-    defaults = _READ_WITH.get(problem or "", {})
-    given = {"calculus": parameters.get("calculus"), **options}
-    said = {name: value for name, value in given.items() if value not in (None, defaults.get(name, value))}
-    meant = {name: value for name, value in said.items() if name not in _SAME_MEANING}
+    """The options that decide what a file means, less those that say what it means without them."""
+    if not options:
+        return ""
+    defaults = _READ_WITH.get(problem or "", _READ_ANY)
+    implied = {**defaults, "calculus": parameters.get("calculus", "allen")}
+    meant = {name: options[name] for name in defaults if options.get(name) not in (None, implied[name])}
     return json.dumps(meant, sort_keys=True) if meant else ""
 
 

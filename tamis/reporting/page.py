@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from operator import attrgetter
@@ -47,14 +47,15 @@ def _body(runs: Runs, scores: Scores) -> Iterator[str]:
     yield from (f"<p>{remark[0].upper()}{remark[1:]}.</p>" for remark in runs.remarks())
     places = _places(runs)
 
-    def listed(own: Iterable[Run], columns: Sequence[str]) -> str:
+    def listed(own: Sequence[Run], columns: Sequence[str]) -> str:
+        columns = [name for name in columns if any(getattr(run, name) is not None for run in own)]
         cells = attrgetter(*columns)
         return _table(("instance", *columns), [(places[id(run)], *cells(run)) for run in own])
 
     yield "<h2>Disagreements and wrong answers</h2>"
     if faults := runs.faults():
         yield f'<p class="bad">Instances affected: {len(faults):,}</p>'
-        yield listed((run for own in faults for run in own), _FAULT_COLUMNS)
+        yield listed([run for own in faults for run in own], _FAULT_COLUMNS)
     else:
         yield '<p class="good">None.</p>'
 
