@@ -103,7 +103,8 @@ class Runner:
             value = self.worker.call(job, *arguments, limits=settings.limits, listen=listen)
         except Stopped as stop:
             known = latest[0]
-            stage = "read" if known.problem is None else "solve"
+            exporting = settings.external and known.encoding is None
+            stage = "read" if known.problem is None else "encode" if exporting else "solve"
             unaccounted = max(0, self.worker.usage.wall - sum(known.seconds.values()))
             seconds = known.seconds | {stage: round(known.seconds[stage] + unaccounted, 6)}
             return _charged(unfinished(replace(known, seconds=seconds), stop), self.worker.usage)

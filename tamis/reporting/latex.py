@@ -11,7 +11,9 @@ from tamis.reporting.scores import HEADER, TIME_NAMES, Scores
 _NAMED = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
 _NAMED |= {"`": "asciigrave", "'": "quotesingle", "–": "endash", "—": "emdash"}
 _LETTERS = {"ß": "ss", "ø": "o", "Ø": "O", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ł": "l", "Ł": "L"}
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
 _SIGNS = {
+    **{letter: f"$\\{name}$" for letter, name in zip("αβγδεζηθικλμνξπρστυφχψ", _GREEK.split(), strict=True)},
     **{sign: rf"\{sign}" for sign in "#$%&_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # After `\\` they would be its arguments.
     **{sign: rf"\text{name}{{}}" for sign, name in _NAMED.items()},

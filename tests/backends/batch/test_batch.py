@@ -1,14 +1,17 @@
+import gzip
 import json
 import resource
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import psutil
 import pytest
 
 import tamis
 from backends.batch.results import Appender
+from backends.runtime import cluster as dask_cluster
 from tests import faulty
 from tests.support import COMMAND, command, pigeons, wait_until
 
@@ -144,7 +147,73 @@ def test_someone_elses_file_is_left_alone(folder, output, text):
     assert output.read_text() == text
 
 
-def test_dask_needs_no_shared_disk_and_survives_a_lost_worker(tmp_path, output):
+def test_outside_solvers_run_beside_backends_and_their_models_are_checked(tmp_path, output):
+    (tmp_path / "a.cnf").write_text("p cnf 2 2\n1 2 0\n-1 0\n")
+    says = "{}:sh -c 'echo s SATISFIABLE; echo {}'".format
+    externals = [says("good=native", "v -1 2 0"), says("bad=dimacs", "v 1 2 0"), says("mute=dimacs", "")]
+    keywords = {"backends": ["pysat"], "encodings": ["direct", "phnf"], "jobs": 1}
+    summary = tamis.batch(tmp_path / "a.cnf", output, externals=externals, **keywords)
+    found = {(record["run"]["encoding"], record["backend"]): record for record in stored(output)}
+    assert len(found) == lines(output) == 7 and summary.unchecked == 2
+    assert (
+        found["native", "good"]["checked"] and found["direct", "bad"]["wrong"] and found["direct", "mute"]["warnings"]
+    )
+    externals[0] = says("good=native", "v -1 2  0")
+    assert tamis.batch(tmp_path / "a.cnf", output, externals=externals, **keywords).resumed == 6
+
+
+def test_an_outside_solver_is_stopped_at_the_limit_and_its_time_kept_apart(tmp_path, output):
+    (tmp_path / "a.cnf").write_text(pigeons(2))
+    tamis.batch(tmp_path / "a.cnf", output, externals=["dimacs:sh -c 'sleep 600'"], timeout=1, jobs=1)
+    (record,) = stored(output)
+    assert record["cause"] == "timeout" and record["peak_mb"] > 0 and record["cpu"] < record["seconds"]["solve"]
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"externals": ["dimacs:not-installed {}"]},
+        {"externals": ["nonsense:sh {}"]},
+        {"externals": ["z3=dimacs:sh {}"], "backends": ["z3"]},
+        {"backends": ["z4"]},
+        {"label": " "},
+    ],
+)
+def test_a_mistake_is_refused_before_any_work(folder, output, keywords):
+    with pytest.raises(tamis.UsageError):
+        tamis.batch(folder, output, **keywords)
+    assert not output.exists()
+
+
+def test_a_run_stands_in_only_for_one_with_its_label_and_its_certificate(folder, output):
+    asked = [{}, {"label": "a"}, {"label": "b"}, {"certify": True}, {"label": "a"}, {}]
+    assert [tamis.batch(folder / "deep", output, jobs=1, **one).resumed for one in asked] == [0, 0, 0, 0, 1, 1]
+    assert [record.get("label") or record.get("certified") for record in stored(output)] == [None, "a", "b", True]
+
+
+def test_parameters_come_from_the_manifest_or_the_header(tmp_path, output):
+    (path,) = tamis.generate("cnf-random", tmp_path / "made", {"ratio": 2.5})
+    with open(path) as file:
+        text = file.read()
+    (tmp_path / "moved.cnf.gz").write_bytes(gzip.compress(text.encode()))
+    (tmp_path / "saved.cnf").write_text(text, encoding="utf-16", newline="\r\n")
+    (tmp_path / "typed.cnf").write_text(pigeons(2))
+    tamis.batch(tmp_path, output, jobs=1)
+    generated = {"variables": 8, "k": 3, "clauses": None, "ratio": 2.5}
+    assert [record["parameters"] for record in stored(output)] == [generated, generated, {}, generated]
+
+
+def test_a_large_run_does_not_show_in_the_next_ones_peak(tmp_path, output):
+    (tmp_path / "a.cnf").write_text(
+        "p cnf 200000 200000\n" + "".join(f"{x} -{x + 1} 0\n" for x in range(1, 200000)) + "1 0\n"
+    )
+    (tmp_path / "b.cnf").write_text(pigeons(2))
+    tamis.batch([tmp_path / "a.cnf", tmp_path / "b.cnf"], output, backends=["pysat"], jobs=1)
+    large, small = stored(output)
+    assert large["peak_mb"] > small["peak_mb"] + 30 and large["cpu"] > small["cpu"] > 0
+
+
+def test_dask_needs_no_shared_disk_and_survives_a_lost_worker(tmp_path, output, monkeypatch):
     pytest.importorskip("distributed")
     (tmp_path / "elsewhere").mkdir()
     (tmp_path / "many.csp").write_text((SAT + UNSAT) * 60)
@@ -164,6 +233,19 @@ def test_dask_needs_no_shared_disk_and_survives_a_lost_worker(tmp_path, output):
         victim = wait_until(lambda: [worker for worker in cluster[1:] if psutil.Process(worker.pid).children()])[0]
         victim.kill()
         assert lines(output) < 120 and batch.wait(120) == 0
+
+        (tmp_path / "one.cnf").write_text(pigeons(2))
+        (last,) = (worker for worker in cluster[1:] if worker is not victim)
+        kills_once = f"dimacs:sh -c 'mkdir {tmp_path}/killed && kill -9 {last.pid} && sleep 600; echo s UNSATISFIABLE'"
+        again = partial(tamis.batch, tmp_path / "one.cnf", tmp_path / "again.jsonl", scheduler=address, jobs=1)
+        with pytest.raises(tamis.UsageError, match="no program 'not-installed' on"):
+            again(externals=["dimacs:not-installed"])
+        monkeypatch.setattr(dask_cluster, "ORPHANED_SECONDS", 0)
+        with pytest.raises(tamis.UsageError, match="lost its last worker"):
+            again(backends=["pysat"], externals=[kills_once])
+        cluster.append(dask("worker", "--no-nanny", "--nthreads", "1"))
+        summary = again(backends=["pysat"], externals=[kills_once])
+        assert (summary.unsat, summary.resumed) == (2, 1)
     finally:
         for process in cluster:
             process.kill()
