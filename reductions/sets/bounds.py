@@ -127,6 +127,17 @@ def ceilings(formula: Formula, known: Mapping[int, bool]) -> list[float]:
     return ceiling
 
 
+def exceeds(formula: Formula, known: Mapping[int, bool], ceiling: Sequence[float]) -> bool:
+    """Whether some fact needs more elements than the ceilings leave."""
+    return any(
+        all(formula.nodes[operand].kind == "card" for operand in weights)
+        and sum(weight * ceiling[operand] for operand, weight in weights.items() if weight < 0) > bound
+        for place in formula.places(*COMPARISONS)
+        if place in known
+        for weights, bound in _inequalities(formula.nodes[place], known[place])
+    )
+
+
 def _limits(
     formula: Formula, weights: Mapping[int, int], bound: int, ceiling: Sequence[float]
 ) -> list[tuple[int, float]]:

@@ -1,5 +1,8 @@
 """What this package offers."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from reductions.catalog import (
     Catalog,
     Deferred,
@@ -29,6 +32,12 @@ def _venn() -> Procedure:
     return Procedure(decide, encode)
 
 
+def _for_cores() -> Callable[..., object]:
+    from reductions.sets.venn.encoding import for_cores
+
+    return for_cores
+
+
 def _ilp() -> Procedure:
     from reductions.sets.ilp.encoding import decide, encode, objection
 
@@ -47,19 +56,20 @@ def _families() -> tuple[Make, ...]:
     return families.random, families.pigeon, families.chain
 
 
+_REGIONS = Encoding.deferred(
+    "regions",
+    "membership bits for named elements, and counts by region for the others",
+    _venn,
+    labelled=False,
+    compares=True,
+)
 CATALOG = Catalog(
     problems=(
         Problem.deferred(
             "sets",
             "hereditarily finite sets with atoms and cardinalities",
             _operations,
-            Encoding.deferred(
-                "regions",
-                "membership bits for named elements, and counts by region for the others",
-                _venn,
-                labelled=False,
-                compares=True,
-            ),
+            replace(_REGIONS, for_cores=Deferred(_for_cores)),
             Encoding.deferred("ilp", "the integer system of Hibti, Legeard and Lombardi", _ilp),
         ),
     ),

@@ -1,8 +1,8 @@
 """The default encoding: membership bits for named elements, and Venn regions for the others, group by group."""
 
 from reductions.contract import Answer, Encoded, Task
-from reductions.ir import IR, Assignment, Builder
-from reductions.sets import analysis, logic, procedure
+from reductions.ir import IR, NO_LABEL, Assignment, Builder
+from reductions.sets import analysis, bounds, logic, procedure
 from reductions.sets.language.model import COMPARISONS, TERMS, Formula
 from reductions.sets.logic import Amount
 from reductions.sets.procedure import System
@@ -17,21 +17,31 @@ from reductions.sets.venn.sizes import relate_sizes
 
 
 def encode(formula: Formula) -> Encoded[Solution]:
-    return _Translation(formula, counting=False, modest=False).system().encoded()
+    return translate(formula, counting=False, modest=False).encoded()
+
+
+def for_cores(formula: Formula) -> Encoded[Solution]:
+    """With no fact built in, so that each conjunct is one labelled clause, and a solver's core names those it needs."""
+    system = _Translation(formula, {}, counting=False, modest=False).system()
+    return Encoded(system.ir, system.decode, prefer=system.prefer)
 
 
 def decide(formula: Formula, task: Task) -> Answer[Solution]:
     with task.timed("encode"):
         parts = analysis.independent_parts(formula)
-    return procedure.decide(parts, task, lambda part, **how: _Translation(part, **how).system())
+    return procedure.decide(parts, task, translate)
+
+
+def translate(formula: Formula, *, counting: bool, modest: bool) -> System:
+    return _Translation(formula, analysis.facts(formula), counting=counting, modest=modest).system()
 
 
 class _Translation:
-    def __init__(self, formula: Formula, *, counting: bool, modest: bool) -> None:
+    def __init__(self, formula: Formula, known: dict[int, bool], *, counting: bool, modest: bool) -> None:
         self._formula, self._counting = formula, counting
         self._ir = ir = Builder()
         self._vectors = Vectors(ir)
-        self._groups = groups = Groups(formula, every_solution=counting)
+        self._groups = groups = Groups(formula, known, every_solution=counting)
         self._signs, self._known = groups.signs, groups.known
         self._plan = plan = Plan(groups, counting=counting, modest=modest)
         widths = {group: len(group.elements) + spares.columns for group, spares in plan.spares.items()}
@@ -55,9 +65,12 @@ class _Translation:
         for group in self._groups.all:
             self._constrain(group)
         self._members_lie_lower()
-        for literal in logic.connect(ir, self._formula, self._proposition):
+        if bounds.exceeds(self._formula, self._known, self._plan.ceiling):
+            ir.clause([])
+        for label, literal in enumerate(logic.connect(ir, self._formula, self._proposition)):
             if literal != ir.true:
-                ir.clause([literal])
+                with ir.labelled(NO_LABEL if self._known else label):
+                    ir.clause([literal])
         unnamed, distinguishing = (self._unnamed(), self._distinguishing()) if self._counting else (0, [])
         built = ir.build()
         return System(built, self._decode, _best_backend(built), self._plan.shortfall, unnamed, distinguishing)

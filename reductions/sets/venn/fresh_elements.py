@@ -54,8 +54,8 @@ class Plan:
     def __init__(self, groups: Groups, *, counting: bool, modest: bool) -> None:
         self._formula, self._signs, self._known = formula, signs, known = groups.formula, groups.signs, groups.known
         self._counting, self._modest = counting, modest
-        self._ceiling = bounds.ceilings(formula, known)
-        self._enough = bounds.sufficient_sizes(formula, self._ceiling)
+        self.ceiling = bounds.ceilings(formula, known)
+        self._enough = bounds.sufficient_sizes(formula, self.ceiling)
         needless = not counting and analysis.is_positive(formula, signs)
         self.spares = {
             group: Spares() if needless or group.plain or not group.variables else self._chosen(group)
@@ -97,7 +97,7 @@ class Plan:
 
     def _capacity(self, group: Group) -> float:
         """A bound on the unnamed elements of all its sets together: the sizes of some that hold the others'."""
-        nodes, ceiling = self._formula.nodes, self._ceiling
+        nodes, ceiling = self._formula.nodes, self.ceiling
         holders: dict[int, list[int]] = {}
         for node in (nodes[place] for place in group.places if self._known.get(place)):
             if node.kind in ("=", "subset"):

@@ -5,17 +5,17 @@ do the elements of one group's sets. No proposition can tell whether terms of di
 needs membership bits for its own elements only. Atoms and `{}` are the same everywhere, and join no group.
 """
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import combinations, product
 
 from reductions.common.union_find import Partition
 from reductions.errors import Refusal
-from reductions.sets.analysis import BOTH, POSITIVE, Depths, facts, polarities
+from reductions.sets.analysis import BOTH, POSITIVE, Depths, polarities
 from reductions.sets.language.model import OPERATIONS, RELATIONS, TERMS, Formula, Node, Sort
 
 MAX_PAIRS = 2_000_000
-MANY_ELEMENTS = 24
-"""From this many in a group, it pays to find the pairs that their depths tell apart."""
 
 Pair = tuple[int, int]
 
@@ -48,24 +48,29 @@ class Group:
 class Groups:
     """Unless `every_solution` is needed, equalities and memberships that nothing asks for are left out."""
 
-    def __init__(self, formula: Formula, *, every_solution: bool) -> None:
-        self.formula, self.signs, self.known = formula, polarities(formula), facts(formula)
+    def __init__(self, formula: Formula, known: dict[int, bool], *, every_solution: bool) -> None:
+        self.formula, self.signs, self.known = formula, polarities(formula), known
         self._nodes = nodes = formula.nodes
         self.rigid: set[int] = set()
         """Terms made of atoms and braces alone. Two of them always differ."""
         for place, node in enumerate(nodes):
             if node.kind in ("atom", "braces") and self.rigid.issuperset(node.operands):
                 self.rigid.add(place)
+        uses, unions = Counter(operand for node in nodes for operand in node.operands), set(formula.places("union"))
+        self.nested = {term for place in unions for term in nodes[place].operands if uses[term] == 1} & unions
+        """Unions that stand only inside another. One gate serves the whole, so a membership is a single clause."""
         self.of: dict[int, Group] = {}
         self.all = self._gathered(formula)
         self._kin = Partition()
         if not every_solution:
             self._find_kin()
-        self._depths = Depths(formula, self.known)
+        self._depths = Depths(formula, known)
         self.deeper: dict[int, set[int]] = {}
-        """For the elements of large groups, the terms that the facts make deeper."""
+        """For some elements, the terms that the facts make deeper."""
+        cyclic = set(self.cyclic())
         for group in self.all:
-            self._compare_elements(group)
+            # Depths tell elements apart only on a cycle of groups, and each element costs a walk around it.
+            self._compare_elements(group, by_depth=group in cyclic and len(group.elements) > len(cyclic))
         for place in formula.places("="):
             one, other = nodes[place].operands
             self._compare(self.of[place], one, other, self.signs[place])
@@ -73,6 +78,15 @@ class Groups:
     def kin(self, group: Group | None, term: int) -> int:
         """Terms of a group, and constants beside them, can be equal only if this is the same for both."""
         return self._kin.root(term) if group is None or group.splittable else -1
+
+    def operands(self, place: int) -> Iterator[int]:
+        """With those of nested unions in their place."""
+        waiting = [place]
+        while waiting:
+            if (term := waiting.pop()) == place or term in self.nested:
+                waiting += reversed(self._nodes[term].operands)
+            else:
+                yield term
 
     def may_hold(self, group: Group, variable: int) -> list[bool]:
         """For each element of the group, whether the variable needs a bit for it."""
@@ -132,7 +146,7 @@ class Groups:
             if group.wanted is not None and signs[place] & POSITIVE:
                 group.wanted.add((self.kin(group.inner, element), self.kin(group, container)))
 
-    def _compare_elements(self, group: Group) -> None:
+    def _compare_elements(self, group: Group, *, by_depth: bool) -> None:
         by_kin: dict[int, tuple[list[int], list[int]]] = {}
         for element in group.elements:
             by_kin.setdefault(self.kin(group.inner, element), ([], []))[element in self.rigid].append(element)
@@ -140,7 +154,7 @@ class Groups:
             if len(group.twins) + len(loose) * (len(loose) // 2 + len(rigid)) > MAX_PAIRS:
                 raise Refusal(f"the encoding would compare more than {MAX_PAIRS:,} pairs of elements")
             twins = [*combinations(loose, 2), *product(loose, rigid)]
-            if len(loose) >= MANY_ELEMENTS:
+            if by_depth:
                 deeper = self.deeper
                 deeper |= {element: self._depths.deeper(element) for element in loose if element not in deeper}
                 twins = [(x, y) for x, y in twins if y not in deeper[x] and x not in deeper.get(y, ())]

@@ -1,5 +1,6 @@
-"""Equality between variables whose members do not settle it: atoms, and the sets of a plain group."""
+"""Equality where members do not settle it: between atoms or the sets of a plain group, and among distinct terms."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -30,6 +31,8 @@ class Identity:
         self.named = {variable: {at: naming(variable, at) for at in constants} for variable in variables}
         self._edges = {key: equal[key] for key in group.pairs if key[0] in self.named and key[1] in self.named}
         self._constants = len(constants)
+        self._apart = {key for key in group.pairs if equal[key] == -ir.true}
+        self._open = {key: equal[key] for key in group.pairs if equal[key] != -ir.true}
 
     def constrain(self, vectors: Vectors) -> None:
         for literals in self.named.values() if self._constants > 1 else ():
@@ -40,6 +43,7 @@ class Identity:
             same = np.array(list(self._edges.values()))
             self._constants_go_with_equality(vectors, one, other, same)
             self._equality_is_transitive(vectors, one, other, same)
+        self._different_terms_have_different_equals()
 
     def classes(self, assignment: Assignment) -> Partition:
         classes = Partition()
@@ -67,3 +71,26 @@ class Identity:
             return
         for block in blocks:
             vectors.clauses(*block.T)
+        self._open = {key: literal for key, literal in self._open.items() if key not in self._edges}
+
+    def _different_terms_have_different_equals(self) -> None:
+        """A term equals at most one of a clique of disequalities. Unless triangles say so, only a search would tell."""
+        apart: dict[int, set[int]] = defaultdict(set)
+        for one, other in self._apart if self._open else ():
+            apart[one].add(other)
+            apart[other].add(one)
+        clique_of: dict[int, int] = {}
+        for first in sorted(apart, key=lambda term: -len(apart[term])):
+            room = set() if first in clique_of else {first, *apart[first]}
+            for term in [first, *sorted(room, key=lambda term: -len(apart[term]))]:
+                if term in room and term not in clique_of:
+                    clique_of[term] = first
+                    room &= apart[term]
+        equals: dict[Pair, list[int]] = defaultdict(list)
+        for key, literal in self._open.items():
+            for term, other in (key, key[::-1]):
+                if other in clique_of:
+                    equals[term, clique_of[other]].append(literal)
+        for literals in equals.values():
+            if len(literals) > 2:
+                self._ir.count(literals, at_most=1)

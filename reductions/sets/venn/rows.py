@@ -56,12 +56,12 @@ class MembershipRows:
                 self._rows[place] = free + self._regions(place)
             elif node.kind == "braces":
                 self._rows[place] = self._listed([elements[operand] for operand in node.operands], twins_of)
-            elif node.kind in OPERATIONS:
-                left, right = (self[operand][: len(self._empty) - self.spares.regions] for operand in node.operands)
+            elif node.kind in OPERATIONS and place not in groups.nested:
+                rows = [self[term][: len(self._empty) - self.spares.regions] for term in groups.operands(place)]
+                if node.kind == "minus":
+                    rows[1] = [-bit for bit in rows[1]]
                 gate = ir.any_of if node.kind == "union" else ir.all_of
-                sign = -1 if node.kind == "minus" else 1
-                gates = [gate((one, sign * other)) for one, other in zip(left, right, strict=True)]
-                self._rows[place] = gates + self._regions(place)
+                self._rows[place] = [*map(gate, zip(*rows, strict=True)), *self._regions(place)]
 
     def size(self, term: int) -> Amount:
         """(S5) Equal elements count once, and a spare column as often as it has atoms."""

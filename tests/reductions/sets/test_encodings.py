@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from reductions.common.seeded import Seeded
 from reductions.sets import families
-from reductions.sets.venn import fresh_elements, groups, identity
+from reductions.sets.venn import fresh_elements, identity
 from tamis import parse, read
 from tests.reductions.sets.oracle import Sample, has_stranger, value_of
 from tests.support import BACKENDS, DATA, solved
@@ -74,7 +74,6 @@ def test_the_forms_for_large_formulas_agree_with_those_for_small_ones(seed, regi
         patch.setattr(fresh_elements, "MAX_REGIONS", regions)
         patch.setattr(fresh_elements, "MODEST_REGIONS", regions)
         patch.setattr(fresh_elements, "MAX_CAPACITY", capacity)
-        patch.setattr(groups, "MANY_ELEMENTS", 0)
         patch.setattr(identity, "MAX_TRIANGLES", 0)
         assert outcome(formula) == expected
 
