@@ -2,12 +2,8 @@
 
 import numpy as np
 
-from reductions.cnf.check import check_crowd
 from reductions.cnf.encodings import solving
-from reductions.cnf.encodings.pigeonhole import find_crowd
 from reductions.cnf.formula import THRESHOLDS, Cnf, model_of, used_variables
-from reductions.common.presolving import answered, wanted
-from reductions.contract import Answer, Task
 from reductions.errors import Refusal
 from reductions.ir import IR, Assignment, Ints, Rows
 
@@ -19,7 +15,7 @@ Smaller ones take no time. Larger ones are decided only if a model is easy to fi
 
 
 def encode(formula: Cnf, *, consistency: int | None = None, presolve: bool | None = None) -> solving.Enumerable[Ints]:
-    """The IR holds every clause, whatever `presolve` says."""
+    """`presolve` is for the pipeline, which counts pigeons and holes in the IR."""
     if consistency:
         raise Refusal("--consistency compiles a binary CSP, so it needs an encoding such as --encoding phnf")
     clauses, used = formula.clauses, used_variables(formula.clauses)
@@ -33,17 +29,6 @@ def encode(formula: Cnf, *, consistency: int | None = None, presolve: bool | Non
         prefer="pysat:ergo" if _looks_hard_and_random(clauses, len(used)) else None,
         identity=literals,
     )
-
-
-def decide(formula: Cnf, task: Task, *, consistency: int | None = None, presolve: bool | None = None) -> Answer[Ints]:
-    if wanted(presolve, task) and not consistency and (crowd := find_crowd(formula.clauses)):
-        check_crowd(formula, crowd.pigeons, crowd.holes)
-        note = (
-            f"{len(crowd.pigeons)} clauses each need a true literal of their own, "
-            f"and binary clauses allow them {len(crowd.holes)} in all"
-        )
-        return answered("unsat", note=note)
-    return solving.procedure(encode).decide(formula, task, consistency=consistency)
 
 
 def _looks_hard_and_random(clauses: Rows, variables: int) -> bool:
