@@ -50,13 +50,13 @@ def _csp_operations() -> Operations:
 def _direct() -> Procedure:
     from reductions.cnf.encodings import direct, solving
 
-    return solving.procedure(direct.encode)._replace(decide=direct.decide)
+    return solving.procedure(direct.encode)
 
 
-def _tables() -> Procedure:
-    from reductions.cnf.encodings import solving, tables
+def _constraints() -> Procedure:
+    from reductions.cnf.encodings import constraints, solving
 
-    return solving.procedure(tables.encode)
+    return solving.procedure(constraints.encode)
 
 
 def _phnf() -> Procedure:
@@ -72,7 +72,7 @@ def _as_csp(name: str) -> Procedure:
 
 
 def _classic(name: str, summary: str, *, labelled: bool = False) -> Encoding:
-    return Encoding.deferred(name, summary, partial(_as_csp, name), _CONSISTENCY, labelled=labelled)
+    return Encoding.deferred(name, summary, partial(_as_csp, name), _CONSISTENCY, labelled=labelled, modular=labelled)
 
 
 def _readers() -> tuple[Read, ...]:
@@ -93,7 +93,7 @@ CATALOG = Catalog(
             "cnf",
             "propositional formulas in conjunctive normal form",
             _cnf_operations,
-            Encoding.deferred("direct", "the clauses as they are", _direct, _CONSISTENCY, _PRESOLVE),
+            Encoding.deferred("direct", "the clauses as they are", _direct, _CONSISTENCY, _PRESOLVE, modular=True),
             Encoding.deferred(
                 "phnf",
                 "a binary CSP of local models, in pigeon-hole normal form",
@@ -109,15 +109,17 @@ CATALOG = Catalog(
         ),
         Problem.deferred(
             "csp",
-            "finite-domain constraints in extension",
+            "finite-domain constraints",
             _csp_operations,
-            Encoding.deferred("phnf", "a clause for each domain and for each forbidden tuple", _tables, _CONSISTENCY),
+            Encoding.deferred(
+                "phnf", "a Boolean for each value, with clauses and sums", _constraints, _CONSISTENCY, modular=True
+            ),
         ),
     ),
     readers=(
         Reader("dimacs", (".cnf", ".dimacs"), "DIMACS CNF", Deferred(_readers, 0), (_IGNORE_HEADER,), single=True),
         Reader("wcnf", (".wcnf",), "weighted CNF, for MaxSAT", Deferred(_readers, 1), (_IGNORE_HEADER,), single=True),
-        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances in extension", Deferred(_readers, 2), single=True),
+        Reader("xcsp3", (".xml", ".xcsp3"), "XCSP3 instances", Deferred(_readers, 2), single=True),
     ),
     families=(
         Family(

@@ -99,7 +99,8 @@ def decide(encode: Callable[..., Enumerable[Any]], instance: Cnf | Csp, task: Ta
     if not many:
         return task.run(encoded)
     assert encoded.identity is not None
-    rest = map(encoded.decode, each_solution(task.open(encoded.ir, incremental=True), encoded.identity))
+    session = task.open(encoded.ir, incremental=True, prefer="pysat")  # CP-SAT would start anew for each model.
+    rest = map(encoded.decode, each_solution(session, encoded.identity))
     first = next(rest, None)
     if first is None:
         return Answer("unsat", facts=encoded.facts)

@@ -1,15 +1,17 @@
-"""XCSP3 instances whose constraints are in extension."""
+"""XCSP3 instances of satisfaction problems: their groups, blocks and tables."""
 
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
-from reductions.cnf.csp import ANY, Csp, Table
-from reductions.cnf.readers.xcsp3_variables import INTERVAL, NAME, Declarations, Domain, interval
+from reductions.cnf.csp import ANY, Constraint, Csp, Table, spelled
+from reductions.cnf.readers.xcsp3_constraints import ATTRIBUTES, CHILDREN, Constraints
+from reductions.cnf.readers.xcsp3_variables import INTERVAL, Declarations, Domain, interval, is_name, is_symbolic
 from reductions.common import markup
 from reductions.common.markup import Element
 from reductions.contract import Written
@@ -19,7 +21,8 @@ from reductions.source import Source
 
 MAX_ENTRIES = 200_000_000
 _OUTSIDE, _UNKNOWN = -2, -3
-_PARAMETER = re.compile(r"%([0-9]{1,9})")
+_PARAMETER = re.compile(r"%([0-9]{1,9}|\.\.\.)")
+_TUPLES = ("supports", "conflicts")
 _PUNCTUATION = str.maketrans("(),", "   ")
 
 
@@ -32,17 +35,15 @@ def read(source: Source) -> Iterator[Csp]:
         root.refuse_text()
         sections = root.holding("variables", "constraints", "annotations")
         variables = Declarations(root.only("variables"))
-        reader = _Tables(variables)
-        tables = [table for section in sections if section.tag == "constraints" for table in reader.inside(section)]
-        yield Csp(tuple(variables.names), tuple(variables.domains), tuple(tables))
+        reader = _Reader(variables)
+        found = [one for section in sections if section.tag == "constraints" for one in reader.inside(section)]
+        yield Csp(tuple(variables.names), tuple(variables.domains), tuple(found))
 
 
 def write(csp: Csp) -> Written:
     lines = ['<instance format="XCSP3" type="CSP">', "  <variables>", *_declarations(csp), "  </variables>"]
     lines.append("  <constraints>")
-    for table in csp.tables:
-        scope, tag = " ".join(csp.names[x] for x in table.scope), "supports" if table.supports else "conflicts"
-        lines.append(f"    <extension> <list> {scope} </list> <{tag}> {csp.tuples(table)} </{tag}> </extension>")
+    lines += [f"    {_written(csp, constraint)}" for constraint in csp.constraints]
     return Written("\n".join([*lines, "  </constraints>", "</instance>", ""]), ".xml", "", expected=csp.expected)
 
 
@@ -51,7 +52,7 @@ def _declarations(csp: Csp) -> Iterator[str]:
     for name, domain in zip(csp.names, csp.domains, strict=True):
         by_id[name.partition("[")[0]][name] = domain
     for name, cells in by_id.items():
-        kind = ' type="symbolic"' if any(map(_is_symbolic, cells.values())) else ""
+        kind = ' type="symbolic"' if any(map(is_symbolic, cells.values())) else ""
         if name in cells:
             yield f'    <var id="{name}"{kind}> {" ".join(map(str, cells[name]))} </var>'
             continue
@@ -62,16 +63,36 @@ def _declarations(csp: Csp) -> Iterator[str]:
         yield "    </array>"
 
 
-class _Tables:
-    """Reads constraints. Those of a group share one array of rows wherever their domains are the same."""
+def _written(csp: Csp, constraint: Table | Constraint) -> str:
+    if isinstance(constraint, Table):
+        scope = " ".join(csp.names[x] for x in constraint.scope)
+        kind = "supports" if constraint.supports else "conflicts"
+        return f"<extension> <list> {scope} </list> <{kind}> {csp.tuples(constraint)} </{kind}> </extension>"
+    given, children = constraint.attributes, []
+    for tag, text in csp.children(constraint):
+        attributes = "".join(f' {name}="{given[name]}"' for name in ATTRIBUTES.get(tag, ()) if name in given)
+        children.append(text if tag == "function" else f"<{tag}{attributes}> {text} </{tag}>")
+    return f"<{constraint.tag}> {' '.join(children)} </{constraint.tag}>"
+
+
+class _Arguments(NamedTuple):
+    element: Element
+    taken: int
+    """How many of them the template names by number."""
+    open_ended: bool
+
+
+class _Reader:
+    """Reads constraints. The tables of a group share one array of rows wherever their domains are the same."""
 
     def __init__(self, variables: Declarations) -> None:
         self._variables = variables
+        self._constraints = Constraints(variables)
         self._rows: dict[tuple[object, ...], Ints] = {}
         self._places: dict[int, dict[str, int]] = {}
         self._entries = 0
 
-    def inside(self, block: Element) -> Iterator[Table]:
+    def inside(self, block: Element) -> Iterator[Table | Constraint]:
         block.allow()
         block.refuse_text()
         for element in block.children:
@@ -79,70 +100,84 @@ class _Tables:
                 yield from self.inside(element)
             elif element.tag == "group":
                 yield from self._group(element)
-            elif element.tag == "instantiation":
-                yield from self._instantiation(element)
             else:
-                yield self._extension(element, None, element.line)
+                yield from self._constraint(element, None)
 
-    def _group(self, group: Element) -> Iterator[Table]:
+    def _group(self, group: Element) -> Iterator[Table | Constraint]:
         group.allow()
         group.refuse_text()
         templates = [child for child in group.children if child.tag != "args"]
         if len(templates) != 1 or len(group.children) < 2:
             raise InputError("a <group> needs one constraint and its <args>", group.line)
+        text = " ".join(element.text for element in templates[0].descendants() if element.tag not in _TUPLES)
+        parameters = set(_PARAMETER.findall(text))
+        taken = max(map(int, parameters - {"..."}), default=-1) + 1
         for args in group.children:
             if args.tag == "args":
-                yield self._extension(templates[0], self._variables.named(args.leaf_text(), args.line), args.line)
+                yield from self._constraint(templates[0], _Arguments(args, taken, "..." in parameters))
 
-    def _instantiation(self, element: Element) -> Iterator[Table]:
-        element.allow()
-        element.holding("list", "values")
-        scope = self._variables.named(element.only("list").leaf_text(), element.line)
-        words = repeated(element.only("values").leaf_text(), len(scope), element.line)
-        for x, word in zip(scope, words, strict=True):
-            yield Table((x,), self._matrix([word], [self._variables.domains[x]], element.line), True, element.line)
+    def _constraint(self, element: Element, arguments: _Arguments | None) -> list[Table | Constraint]:
+        if element.tag not in (*CHILDREN, "extension", "instantiation"):
+            known = ", ".join(["extension", *CHILDREN])
+            raise InputError(f"tamis reads {known} and instantiation, not <{element.tag}>", element.line)
+        line = arguments.element.line if arguments else element.line
+        try:
+            text_of = self._substitution(arguments) if arguments else Element.leaf_text
+            read: list[Table | Constraint]
+            if element.tag == "instantiation":
+                read = list(self._instantiation(element, text_of, line))
+            elif element.tag == "extension":
+                read = [self._extension(element, text_of, line)]
+            else:
+                read = [self._constraints.read(element, text_of, line)]
+        except InputError as error:
+            error.line = error.line or line
+            raise
+        self._entries += sum(len(constraint.scope) for constraint in read)
+        if self._entries > MAX_ENTRIES:
+            raise InputError(f"the constraints hold more than the limit of {MAX_ENTRIES:,} entries", line)
+        return read
 
-    def _extension(self, element: Element, arguments: list[int] | None, line: int) -> Table:
-        if element.tag != "extension":
-            raise InputError(f"tamis reads constraints in extension, not <{element.tag}>", element.line)
-        element.allow()
-        element.refuse_text()
-        element.holding("list", "supports", "conflicts")
-        tuples, scope = element.only("supports", "conflicts"), self._scope(element.only("list"), arguments, line)
-        tuples.allow()
+    def _substitution(self, arguments: _Arguments) -> Callable[[Element], str]:
+        """What gives an element's text with a group's arguments in place of `%0`, `%1` and `%...`."""
+        args, taken, open_ended = arguments
+        words = [spelled(term, self._variables.names) for term in self._constraints.terms(args.leaf_text())]
+        if len(words) < taken or (len(words) > taken and not open_ended):
+            raise InputError(f"{len(words)} arguments do not fit a template with {taken} parameters")
+
+        def argument(found: re.Match[str]) -> str:
+            if found[1] != "...":
+                return words[int(found[1])]
+            before = found.string[: found.start()]
+            return ("," if before.count("(") > before.count(")") else " ").join(words[taken:])
+
+        return lambda element: _PARAMETER.sub(argument, element.leaf_text())
+
+    def _instantiation(self, element: Element, text_of: Callable[[Element], str], line: int) -> Iterator[Table]:
+        scope = self._scope(element, text_of, "values")
+        for x, word in zip(scope, repeated(text_of(element.only("values")), len(scope), line), strict=True):
+            yield Table((x,), self._matrix([word], [self._variables.domains[x]], line), True, line)
+
+    def _extension(self, element: Element, text_of: Callable[[Element], str], line: int) -> Table:
+        scope, tuples = self._scope(element, text_of, *_TUPLES), element.only(*_TUPLES)
         domains = [self._variables.domains[x] for x in scope]
         key = (tuples, *map(id, domains))
         if key not in self._rows:
             self._rows[key] = self._parsed(tuples.leaf_text(), domains, tuples.line)
             self._entries += self._rows[key].size
-        self._entries += len(scope)
-        if self._entries > MAX_ENTRIES:
-            raise InputError(f"the tables hold more than the limit of {MAX_ENTRIES:,} entries", line)
         return Table(tuple(scope), self._rows[key], tuples.tag == "supports", line)
 
-    def _scope(self, listed: Element, arguments: list[int] | None, line: int) -> list[int]:
-        """The variables of a list, with a group's arguments in place of `%0`, `%1` and `%...`."""
-        listed.allow()
-        text = listed.leaf_text()
-        if arguments is None:
-            scope = self._variables.named(text, listed.line)
-        else:
-            taken = max(map(int, _PARAMETER.findall(text)), default=-1) + 1
-            if len(arguments) < taken or (len(arguments) > taken and "%..." not in text) or text.count("%...") > 1:
-                raise InputError(f"{len(arguments)} arguments do not fit the list {quoted(text.strip())}", line)
-            scope = []
-            for word in text.split():
-                if found := _PARAMETER.fullmatch(word):
-                    scope.append(arguments[int(found[1])])
-                else:
-                    scope += arguments[taken:] if word == "%..." else self._variables.named(word, listed.line)
-        if not scope:
-            raise InputError("a constraint needs at least one variable", line)
+    def _scope(self, element: Element, text_of: Callable[[Element], str], *others: str) -> list[int]:
+        element.refuse_text()
+        for part in (element, *element.holding("list", *others)):
+            part.allow()
+        if not (scope := self._variables.named(text_of(element.only("list")), None)):
+            raise InputError("a constraint needs at least one variable")
         return scope
 
     def _parsed(self, text: str, domains: list[Domain], line: int) -> Ints:
         if len(domains) == 1 and "(" not in text:
-            if _is_symbolic(domains[0]) or not domains[0]:
+            if is_symbolic(domains[0]) or not domains[0]:
                 return self._matrix(text.split(), domains, line)
             kept = np.zeros(len(domains[0]), bool)
             for values in (interval(word, line) for word in text.split()):
@@ -185,12 +220,8 @@ def repeated(text: str, count: int, line: int | None) -> list[str]:
 
 def _canonical(word: str, domain: Domain, line: int) -> str:
     """The usual spelling of a value that was not found in the domain as it is written."""
-    if not _is_symbolic(domain) and ".." not in word and INTERVAL.fullmatch(word):
+    if not is_symbolic(domain) and ".." not in word and INTERVAL.fullmatch(word):
         return str(int(word))
-    if (_is_symbolic(domain) or not domain) and NAME.fullmatch(word):
+    if (is_symbolic(domain) or not domain) and is_name(word):
         return word
     raise InputError(f"{quoted(word)} is not a value of the kind that its variable takes", line)
-
-
-def _is_symbolic(domain: Domain) -> bool:
-    return bool(domain) and isinstance(domain[0], str)

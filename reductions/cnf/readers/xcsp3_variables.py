@@ -1,6 +1,7 @@
 """The variables of an XCSP3 instance: their declarations, and the lists that name them."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import product
 from math import prod
@@ -15,7 +16,7 @@ MAX_VALUES = 20_000_000
 Domain = tuple[Value, ...]
 
 INTERVAL = re.compile(r"([-+]?[0-9]{1,18})(?:\.\.([-+]?[0-9]{1,18}))?")
-NAME = re.compile(r"[^\W\d][\w.-]*")
+_NAME = re.compile(r"[^\W\d][\w.-]*")
 _SIZE = re.compile(r"(?:\[[0-9]{1,9}\]){1,32}")
 _SLICE = re.compile(r"(?:([0-9]{1,9})(?:\.\.([0-9]{1,9}))?)?")
 
@@ -33,7 +34,7 @@ class Declarations:
         for element in variables.holding("var", "array"):
             self._declare(element)
 
-    def named(self, text: str, line: int) -> list[int]:
+    def named(self, text: str, line: int | None) -> list[int]:
         """The variables in a list such as `x y[2] z[][0..3]`. A range skips the cells that have no domain."""
         numbers = []
         for word in text.split():
@@ -47,10 +48,23 @@ class Declarations:
                 raise InputError(f"a list names more than {MAX_VARIABLES:,} variables", line)
         return numbers
 
+    def declares(self, name: str) -> bool:
+        return name in self._declared
+
+    def matrix(self, word: str) -> list[list[int]]:
+        """The rows of a word such as `x[][]` or `y[2][0..3][]`."""
+        cells, shape = list(self._expanded(word, None)), self._shapes[word.partition("[")[0]]
+        slices = zip(re.findall(r"\[(.*?)\]", word), shape, strict=True)
+        widths = [len(interval(text, None)) if text else size for text, size in slices if not text.isdigit()]
+        if len(widths) != 2 or not cells:
+            raise InputError(f"{quoted(word)} is not a matrix, which has two ranges")
+        numbers = self.named(" ".join(cells), None)
+        return [numbers[start : start + widths[1]] for start in range(0, len(numbers), widths[1])]
+
     def _declare(self, element: Element) -> None:
         element.allow("type", "size", "as")
         name, line = element.attributes.get("id", ""), element.line
-        if not NAME.fullmatch(name):
+        if not is_name(name):
             raise InputError(f"<{element.tag}> needs a name as its id, not {quoted(name)}", line)
         if name in self._declared:
             raise InputError(f"{quoted(name)} is declared twice", line)
@@ -103,7 +117,7 @@ class Declarations:
             _limit_values(self._stored, element.line)
         return self._shared[key]
 
-    def _expanded(self, word: str, line: int) -> Iterator[str]:
+    def _expanded(self, word: str, line: int | None) -> Iterator[str]:
         name, _, rest = word.partition("[")
         slices = [_SLICE.fullmatch(text) for text in rest[:-1].split("][")]
         if name not in self._shapes or not rest.endswith("]") or len(slices) != len(self._shapes[name]):
@@ -115,20 +129,29 @@ class Declarations:
                 raise InputError(f"{quoted(word)} is outside its array", line)
         return (name + "".join(f"[{index}]" for index in cell) for cell in product(*ranges))
 
-    def _add(self, name: str, domain: Domain, line: int) -> None:
+    def _add(self, name: str, domain: Domain, line: int | None) -> None:
         self._values += len(domain)
         _limit_values(self._values, line)
         self._numbers[name] = len(self.names)
         self.names.append(name)
         self.domains.append(domain)
 
-    def _count_cells(self, count: int, line: int) -> None:
+    def _count_cells(self, count: int, line: int | None) -> None:
         self._cells += count
         if self._cells > MAX_VARIABLES:
             raise InputError(f"the instance has more than the limit of {MAX_VARIABLES:,} variables", line)
 
 
-def interval(word: str, line: int) -> range:
+def is_name(word: str) -> bool:
+    bare = word if word.isascii() else "".join(c for c in word if not unicodedata.category(c).startswith("M"))
+    return _NAME.fullmatch(bare) is not None
+
+
+def is_symbolic(domain: Domain) -> bool:
+    return bool(domain) and isinstance(domain[0], str)
+
+
+def interval(word: str, line: int | None) -> range:
     """The integers of a word such as `7` or `1..5`."""
     found = INTERVAL.fullmatch(word)
     if not found or int(found[1]) > int(found[2] or found[1]):
@@ -136,19 +159,19 @@ def interval(word: str, line: int) -> range:
     return range(int(found[1]), int(found[2] or found[1]) + 1)
 
 
-def _integers(text: str, line: int) -> Domain:
+def _integers(text: str, line: int | None) -> Domain:
     intervals = [interval(word, line) for word in text.split()]
     _limit_values(sum(map(len, intervals)), line)
     return tuple(sorted(set().union(*intervals)))
 
 
-def _symbols(text: str, line: int) -> Domain:
+def _symbols(text: str, line: int | None) -> Domain:
     for word in text.split():
-        if not NAME.fullmatch(word):
+        if not is_name(word):
             raise InputError(f"{quoted(word)} is not a symbol", line)
     return tuple(dict.fromkeys(text.split()))
 
 
-def _limit_values(count: int, line: int) -> None:
+def _limit_values(count: int, line: int | None) -> None:
     if count > MAX_VALUES:
         raise InputError(f"the domains hold more than the limit of {MAX_VALUES:,} values", line)

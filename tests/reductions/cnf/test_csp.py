@@ -76,8 +76,21 @@ def test_arrays_groups_blocks_and_short_forms():
 @pytest.mark.parametrize(
     ("variables", "constraints", "line", "words"),
     [
-        (XY, "<intension>lt(x,y)</intension>", 4, "not <intension>"),
-        (XY, "<group><allDifferent>%...</allDifferent><args>x y</args></group>", 4, "not <allDifferent>"),
+        (XY, "<circuit>x y</circuit>", 4, "not <circuit>"),
+        (XY, "<group>\n<lex>%...</lex><args>x y</args></group>", 5, "not <lex>"),
+        (XY, "<group><intension>lt(%0,%1)</intension>\n<args>x z</args></group>", 5, "'z' is not a declared"),
+        (XY, "<intension>sin(x)</intension>", 4, "operator 'sin'"),
+        (XY, "<intension>lt(x,y,1)</intension>", 4, "cannot take 3"),
+        (XY, "<intension>lt(x y)</intension>", 4, "unexpected 'y'"),
+        (XY, "<intension>lt(x,y</intension>", 4, "closing bracket"),
+        (XY, "<intension>x y</intension>", 4, "one expression"),
+        (XY, "<intension>lt(x,set(1))</intension>", 4, "of the types"),
+        (XY + '<var id="c" type="symbolic">a</var>', "<allDifferent>x c</allDifferent>", 4, "needs a number"),
+        (XY, "<sum><list>x y</list></sum>", 4, "needs its <condition>"),
+        (XY, "<sum><list>x y</list><coeffs>1</coeffs><condition>(le,1)</condition></sum>", 4, "needs 2 entries"),
+        (XY, "<sum><list>x</list>\n<index>y</index><condition>(le,1)</condition></sum>", 5, "<index> inside <sum>"),
+        (XY, "<ordered><list>x</list>\n<list>y</list><operator>lt</operator></ordered>", 5, "second <list>"),
+        (XY, '<allDifferent reifiedBy="x">x y</allDifferent>', 4, "reifiedBy"),
         (XY, extension("x z", "(1,2)"), 4, "'z' is not a declared"),
         (XY, extension("x y", "(1,2)\n(1,2,3)"), 5, "tuple of 2"),
         (XY, extension("x y", "(1,≠2)"), 4, "not a value"),
@@ -129,3 +142,9 @@ def test_cores_and_shrinking():
     ]
     sizes = [(len(smaller.names), sum(len(table.rows) for table in smaller.tables)) for smaller in simplify(csp)]
     assert sizes == [(2, 4)] + [(3, 3)] * 4
+
+
+def test_names_and_quotes_as_people_type_them():
+    rule = "<intension>ne(caf\u00e9,cafe&#769;)</intension>"
+    assert solved(instance('<var id="cafe\u0301">1 2</var>', rule)).status == "unsat"
+    assert instance("<var id=\u201cx\u201d>1</var>").names == ("x",)

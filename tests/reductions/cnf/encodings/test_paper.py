@@ -3,7 +3,7 @@
 import numpy as np
 
 import tamis
-from reductions.cnf.encodings import classic, phnf, tables
+from reductions.cnf.encodings import classic, constraints, phnf
 from reductions.cnf.encodings.consistency import implied_clauses
 from reductions.cnf.encodings.cover import Cover
 from reductions.cnf.encodings.normal_form import as_formula, network
@@ -92,8 +92,8 @@ def test_example_14_arc_consistency():
     (less,) = tamis.read(DATA / "xcsp3" / "less.xml")
     a1, a2, a3, b1, b2, b3 = range(1, 7)
     plain = [[a1, a2, a3], [b1, b2, b3], [-a1, -b1], [-a2, -b1], [-a2, -b2], [-a3, -b1], [-a3, -b2], [-a3, -b3]]
-    assert list(as_formula(tables.encode(less).ir).clauses) == plain
+    assert list(as_formula(constraints.encode(less).ir).clauses) == plain
     assert propagated(plain, []) == set()
-    compiled = list(tables.encode(less, consistency=2).ir.clauses)
+    compiled = list(constraints.encode(less, consistency=2).ir.clauses)
     assert compiled == [*plain, [-a2, b3], [-a3], [-b1], [-b2, a1]]
     assert propagated(compiled, []) == {-a3, -b1}
