@@ -131,6 +131,8 @@ class Encoding:
     """Whether leaving out a label's constraints encodes the instance without that part, so one IR serves `--repair`."""
     for_cores: Callable[[Any], Encoded[Any]] | None = None
     """What `--explain` takes its guess from, where `encode` builds the parts in too deeply to label them."""
+    core: Callable[[Any], Sequence[int]] | None = None
+    """`(instance)`: a guess for `--explain` that needs no IR, as places of parts. The instance is unsatisfiable."""
 
     @staticmethod
     def deferred(

@@ -40,6 +40,9 @@ class Subsets:
         That and a solver's core only narrow the search, since an encoding may have drawn on other parts than a
         constraint's label names. Each claim is settled by deciding the restricted instance afresh.
         """
+        if guess is None and self.encoding.core and len(places) > SMALL:
+            ordered = sorted(places)
+            guess = [ordered[place] for place in self.encoding.core(self.restricted(places))]
         if guess is None and use_labels and len(places) > SMALL:
             guess = self._core(places)
         named = set(places if guess is None else guess)
