@@ -1,7 +1,7 @@
 """Whether a model satisfies a network, from the meaning of the relations. This shares nothing with the encodings."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, combinations
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -35,46 +35,54 @@ def check(network: Network, model: Any) -> None:
                 raise WrongAnswer(f"{node} cannot be at {row}")
     elif not isinstance(calculus, Topological):
         _check_closed(network, np.asarray(model, np.int16).reshape(len(nodes), len(nodes)))
-    places = calculus.places
-    relations = relations_of(network, model, [constraint[:2] for constraint in network.constraints])
-    for (one, other, label, line, _), found in zip(network.constraints, relations, strict=True):
-        if not label >> places[found] & 1:
-            raise WrongAnswer(f"{nodes[one]} {found} {nodes[other]} breaks " + (f"line {line}" if line else "a label"))
+    bits, links = {name: 1 << place for name, place in calculus.places.items()}, network.constraints
+    for link, found in zip(links, relations_of(network, model, links), strict=True):
+        if not link.label & bits[found]:
+            broken = f"line {link.line}" if link.line else "a label"
+            raise WrongAnswer(f"{nodes[link.one]} {found} {nodes[link.other]} breaks {broken}")
 
 
 def show(network: Network, model: Any) -> dict[str, Any]:
-    calculus, nodes, anything = network.calculus, network.nodes, network.calculus.anything
+    calculus, nodes, size = network.calculus, network.nodes, len(network.nodes)
     if isinstance(calculus, Geometric):
         return {node: _shown(calculus, row) for node, row in zip(nodes, model, strict=True)}
-    if len(nodes) <= MAX_SHOWN_WHOLE:
-        pairs = list(combinations(range(len(nodes)), 2))
+    if size <= MAX_SHOWN_WHOLE:
+        ones, others = np.triu_indices(size, 1)
     else:
-        links = network.constraints
-        pairs = sorted([(x, y) if x < y else (y, x) for x, y, label, _, _ in links if x != y and label != anything])
-    scenario: dict[str, Any] = {node: {} for node in nodes}
-    for (one, other), found in zip(pairs, relations_of(network, model, pairs), strict=True):
-        scenario[nodes[one]][nodes[other]] = found
-    return scenario
+        x, y = _ends([link for link in network.constraints if link.label != calculus.anything])
+        ones, others = np.divmod(np.sort((np.minimum(x, y) * size + np.maximum(x, y))[x != y]), size)
+    rows: list[dict[str, str]] = [{} for _ in nodes]
+    for one, other, found in zip(ones.tolist(), others.tolist(), _relations(network, model, ones, others), strict=True):
+        rows[one][nodes[other]] = found
+    return dict(zip(nodes, rows, strict=True))
 
 
-def relations_of(network: Network, model: Any, pairs: Sequence[tuple[int, int]]) -> Iterable[str]:
-    """The name of the base relation of each pair of nodes."""
-    calculus = network.calculus
-    if isinstance(calculus, Topological):
-        ends = np.fromiter(chain.from_iterable(pairs), np.int64, 2 * len(pairs))
-        space = model if isinstance(model, _Space) else _Space(model)
-        return map(_BY_CELLS[calculus.name].__getitem__, space.relations(ends[::2], ends[1::2]).tolist())
-    if isinstance(calculus, Geometric):
-        kinds = {"allen": _intervals, "point": _points, "cardinal": _direction, "extended": _with_points}
-        between = kinds.get(calculus.name, _boxes)
-        return (between(model[one], model[other]) for one, other in pairs)
-    return (calculus.relations[model[one][other]] for one, other in pairs)
+def relations_of(network: Network, model: Any, pairs: Sequence[tuple[Any, ...]]) -> Iterable[str]:
+    """The name of the base relation of each pair of nodes, or of the two nodes of each constraint."""
+    return _relations(network, model, *_ends(pairs))
 
 
 def relations_in(network: Network, model: Any) -> Callable[[int, int], str]:
     """The same for one pair at a time, which is slow for regions."""
     model = _Space(model) if isinstance(network.calculus, Topological) else model
     return lambda one, other: next(iter(relations_of(network, model, [(one, other)])))
+
+
+def _ends(pairs: Sequence[tuple[Any, ...]]) -> list[Ints]:
+    return [np.fromiter(map(itemgetter(end), pairs), np.int64, len(pairs)) for end in (0, 1)]
+
+
+def _relations(network: Network, model: Any, ones: Ints, others: Ints) -> Iterable[str]:
+    calculus = network.calculus
+    if isinstance(calculus, Topological):
+        space = model if isinstance(model, _Space) else _Space(model)
+        return map(_BY_CELLS[calculus.name].__getitem__, space.relations(ones, others).tolist())
+    pairs = zip(ones.tolist(), others.tolist(), strict=True)
+    if isinstance(calculus, Geometric):
+        kinds = {"allen": _intervals, "point": _points, "cardinal": _direction, "extended": _with_points}
+        between = kinds.get(calculus.name, _boxes)
+        return (between(model[one], model[other]) for one, other in pairs)
+    return (calculus.relations[model[one][other]] for one, other in pairs)
 
 
 def _shown(calculus: Geometric, row: Sequence[int]) -> Any:
@@ -168,7 +176,9 @@ class _Space:
 def _check_closed(network: Network, scenario: Any) -> None:
     """Nodes with equal rows are interchangeable, and a triangle can hold just three of them."""
     calculus = network.calculus
-    if (scenario.diagonal() != calculus.identity).any() or (np.take(calculus.converses, scenario) != scenario.T).any():
+    if (scenario.diagonal() != calculus.identity).any() or (
+        np.array(calculus.converses, np.int16)[scenario] != scenario.T
+    ).any():
         raise WrongAnswer("the scenario does not respect identity and converses")
     alike: dict[bytes, list[int]] = {}
     for node, row in enumerate(scenario):

@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from functools import partial
 from itertools import permutations
 
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 import tamis
 from backends.runtime import pipeline
 from reductions.common.bits import members
+from reductions.qualitative.model import restrict
 from tamis.closing import closing, network_in
 from tamis.qualitative import close, network, triples
 from tests.reductions.qualitative.oracle import networks, scenarios
@@ -68,6 +71,35 @@ def test_minimal_goes_further_than_closure():
     diamond = network([(0, "<=", 1), (0, "<=", 2), (1, "!=", 2), (1, "<=", 3), (2, "<=", 3)], calculus="point")
     assert ("0", ["<", "="], "3") in triples(close(diamond))
     assert ("0", ["<"], "3") in triples(close(diamond, minimal=True))
+
+
+@pytest.mark.parametrize("calculus", CALCULI)
+@settings(max_examples=8)
+@given(data=st.data())
+def test_reduced_links_say_the_same_and_none_can_go(calculus, data):
+    instance = data.draw(networks(calculus, most_nodes=3 if calculus == "allen" else 4, most_relations=2))
+    implied = network_in(pipeline.solve(instance, closing(minimal=False))).constraints
+    instance = replace(instance, constraints=[*implied, *instance.constraints])
+
+    def solutions(part):
+        return {frozenset(scenario.items()) for scenario in scenarios(part)}
+
+    for minimal, meaning in ((False, partial(closed, minimal=False)), (True, solutions)):
+        result = pipeline.solve(instance, closing(minimal=minimal, reduce=True))
+        if result.status == "unsat":
+            assert closed(instance, minimal) is None
+            continue
+        reduced = network_in(result)
+        places = range(len(reduced.constraints))
+        assert set(reduced.constraints) <= set(instance.constraints) and meaning(reduced) == meaning(instance)
+        assert all(meaning(restrict(reduced, [*places[:at], *places[at + 1 :]])) != meaning(reduced) for at in places)
+
+
+def test_reduce_keeps_the_earlier_of_two_equal_links():
+    day = network([("a", "<", "b"), ("a", "<", "c"), ("b", "m", "c"), ("b", ">", "a"), ("c", "=", "c")])
+    assert triples(close(day, reduce=True)) == [("a", ["<"], "b"), ("b", ["m"], "c")]
+    (record,) = records(command("close", "--reduce", "--json", DATA / "allen" / "breakfast.csp"))
+    assert (record["status"], len(record["constraints"])) == ("reduced", 3)
 
 
 def test_the_output_can_be_read_again():

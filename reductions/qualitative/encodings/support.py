@@ -14,7 +14,7 @@ from reductions.qualitative.calculi.topology import Topological
 from reductions.qualitative.encodings.cells import Cells
 from reductions.qualitative.encodings.clause_templates import blocks
 from reductions.qualitative.encodings.graph import Graph, refuted, require_room, triangulated
-from reductions.qualitative.model import Network, without_free_nodes
+from reductions.qualitative.model import Network, numbered, without_free_nodes
 from reductions.qualitative.presolve import engine
 from reductions.qualitative.presolve.ord_horn import placed
 
@@ -28,9 +28,27 @@ def objection(network: Network) -> str | None:
     return f"composition tables stop at {MAX_TABULATED} base relations" if too_many else None
 
 
-def decide(network: Network, task: Task, graph: str, presolve: bool | None = None) -> Answer[Any]:
+def decide(network: Network, task: Task, graph: str, presolve: bool | None) -> Answer[Any]:
+    """In a user's calculus, a free node is a copy of another if the tables allow, and so stays out of the search."""
+    if task.want in ("count", "all") or not network.calculus.copies:
+        return _decide(network, task, graph, presolve)
+    if isinstance(network.calculus, BuiltIn):
+        return _decide(without_free_nodes(network) if task.want == "verdict" else network, task, graph, presolve)
+    size = len(network.nodes)
+    used = sorted({node for link in network.constraints for node in link[:2]}) or list(range(size)[:1])
+    answer = _decide(replace(without_free_nodes(network), nodes=numbered(len(used))), task, graph, presolve)
+
+    def with_copies(scenario: Any) -> Any:
+        engine.require_room_for_scenario(size)
+        original = np.zeros(size, int)
+        original[used] = np.arange(len(used))
+        return scenario[np.ix_(original, original)]
+
+    return replace(answer, models=map(with_copies, answer.models))
+
+
+def _decide(network: Network, task: Task, graph: str, presolve: bool | None) -> Answer[Any]:
     """The presolve is for a user's calculus. A built-in one has that of its default encoding."""
-    network = without_free_nodes(network) if task.want == "verdict" and network.calculus.copies else network
     many = task.want in ("count", "all")
     if engine.BUILT and wanted(presolve, task) and not many and not isinstance(network.calculus, BuiltIn):
         return engine.scenario(network, UNPROVEN)
@@ -91,7 +109,7 @@ def _model(network: Network, edges: Graph, relations: Ints) -> Any:
     if isinstance(calculus, Topological):
         facts = {fact: held[relations] for fact, held in calculus.truth.items()}
         return Cells(size, edges.one, edges.other, facts).regions
-    scenario = np.full((size, size), calculus.identity)
+    scenario = np.full((size, size), calculus.identity, np.int16)
     scenario[edges.one, edges.other] = relations
     scenario[edges.other, edges.one] = np.take(calculus.converses, relations)
-    return scenario.tolist()
+    return scenario

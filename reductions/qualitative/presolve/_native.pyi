@@ -11,9 +11,11 @@ _Conflict: TypeAlias = list[int]
 """The places of constraints that cannot all hold."""
 
 class Engine:
-    """It ignores a node's constraints with itself. To give conflicts, its table must obey the cycle law."""
+    """To give conflicts, its table must obey the cycle law. Its other methods ignore a node's links to itself."""
 
-    def __init__(self, table: Flags, converses: Sequence[int], preferred: Sequence[int], above: list[int], /) -> None:
+    def __init__(
+        self, table: Flags, converses: Sequence[int], identity: int, preferred: Sequence[int], above: list[int], /
+    ) -> None:
         """`preferred` and `above` say which labels are tractable, as `Splitting` in branching.hpp describes."""
 
     def close(self, nodes: int, constraints: Iterable[Constraint], /) -> tuple[Ints, NDArray[np.uint8]] | None:

@@ -1,6 +1,5 @@
 """The closure engine, whose source is in `native`: algebraic closure on bit sets, and a CDCL search on top of it."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
 
@@ -13,7 +12,7 @@ from reductions.errors import Refusal
 from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.calculus import Calculus, label_from
 from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Fact, Regions, Topological
-from reductions.qualitative.model import Constraint, Network
+from reductions.qualitative.model import Network
 
 BUILT = False
 """Whether a C++ compiler was there when tamis was installed."""
@@ -22,8 +21,7 @@ with suppress(ImportError):
 
     BUILT = True
 
-MAX_PAIRS = 100_000_000
-"""The most ordered pairs in a scenario."""
+MAX_SCENARIO = 10_000
 
 _FACTS = (Fact(TOUCHES), Fact(OVERLAPS), Fact(PART), Fact(INSIDE), Fact(PART, True), Fact(INSIDE, True))
 """In the order of their bits in regions.hpp."""
@@ -32,35 +30,21 @@ _FACTS = (Fact(TOUCHES), Fact(OVERLAPS), Fact(PART), Fact(INSIDE), Fact(PART, Tr
 def regions(network: Network) -> Answer[Regions]:
     """Decide a network of RCC5 or RCC8."""
     calculus = network.calculus
-    found = _loop(network) or _searcher(calculus).regions(len(network.nodes), network.constraints, _facts(calculus))
+    found = _searcher(calculus).regions(len(network.nodes), network.constraints, _facts(calculus))
     return answered("unsat", conflict=sorted(found)) if isinstance(found, list) else answered("sat", [Rows(*found)])
 
 
 def scenario(network: Network, note: str) -> Answer[Ints]:
-    """Look for a closed scenario, from the tables alone. A free node is a copy of another, where the tables allow."""
-    calculus, size, constraints = network.calculus, len(network.nodes), network.constraints
-    engine = _searcher(calculus)
-    if conflict := _loop(network) or engine.refute_locally(size, constraints):
+    """Look for a closed scenario, from the tables alone."""
+    engine, size = _searcher(network.calculus), len(network.nodes)
+    if conflict := engine.refute_locally(size, network.constraints):
         return answered("unsat", conflict=sorted(conflict))
-    searched = list(range(size))
-    if calculus.copies:
-        searched = sorted({node for constraint in constraints for node in constraint[:2]}) or searched[:1]
-    if len(searched) < size:
-        place = {node: place for place, node in enumerate(searched)}
-        constraints = [Constraint(place[one], place[other], label) for one, other, label, _, _ in constraints]
-    _require_room(len(searched))
-    found = engine.scenario(len(searched), constraints)
+    require_room_for_scenario(size)
+    found = engine.scenario(size, network.constraints)
     if isinstance(found, list):
         return answered("unsat", conflict=sorted(found))
-
-    def with_copies(matrix: Ints) -> Iterator[Ints]:
-        _require_room(size)
-        np.fill_diagonal(matrix, calculus.identity)
-        original = np.zeros(size, int)
-        original[searched] = np.arange(len(searched))
-        yield matrix[np.ix_(original, original)]
-
-    return answered("sat", with_copies(found), note=note)
+    np.fill_diagonal(found, network.calculus.identity)
+    return answered("sat", [found], note=note)
 
 
 def closed(network: Network) -> tuple[Ints, NDArray[np.uint8]] | None:
@@ -74,21 +58,17 @@ def irredundant(network: Network) -> list[int]:
     return _closer(network.calculus).irredundant(len(network.nodes), network.constraints)
 
 
-def _require_room(nodes: int) -> None:
-    if nodes * nodes > MAX_PAIRS:
-        raise Refusal(f"a scenario relates every two nodes, and so stops at {int(MAX_PAIRS**0.5):,} of them")
-
-
-def _loop(network: Network) -> list[int]:
-    """The place of a constraint that denies a node its identity, if there is one."""
-    same = 1 << network.calculus.identity
-    return [at for at, (x, y, label, _, _) in enumerate(network.constraints) if x == y and not label & same][:1]
+def require_room_for_scenario(nodes: int) -> None:
+    if nodes > MAX_SCENARIO:
+        raise Refusal(f"a scenario relates every two nodes, and so stops at {MAX_SCENARIO:,} of them")
 
 
 @lru_cache(8)
 def _closer(calculus: Calculus) -> "_native.Engine":
     relations = range(calculus.size)
-    return _native.Engine(calculus.both_ways, calculus.converses, relations, [1 << own for own in relations])
+    return _native.Engine(
+        calculus.both_ways, calculus.converses, calculus.identity, relations, [1 << own for own in relations]
+    )
 
 
 @lru_cache(8)
@@ -100,7 +80,7 @@ def _searcher(calculus: Calculus) -> "_native.Engine":
     else:
         preferred = np.argsort(-calculus.triangles.sum(axis=(1, 2)), kind="stable")
         above = [1 << relation for relation in range(calculus.size)]
-    return _native.Engine(calculus.triangles, calculus.converses, preferred.tolist(), above)
+    return _native.Engine(calculus.triangles, calculus.converses, calculus.identity, preferred.tolist(), above)
 
 
 @cache

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -15,22 +14,8 @@ from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.model import Network, Pairs
 from reductions.qualitative.presolve.local_search import repaired
 
-M = TypeVar("M")
-
 MAX_ROUNDS = 30
 """Each round takes linear time, and only a tie that forces another tie calls for a further one."""
-
-
-def presolved(settled: M | Literal["unsat", "open"], task: Task) -> Answer[M] | None:
-    """What a presolve found, if that answers the task."""
-    if isinstance(settled, str):
-        return answered("unsat") if settled == "unsat" else None
-    return None if task.want in ("count", "all") else answered("sat", [settled])
-
-
-def settle(calculus: Geometric, size: int, pairs: Pairs) -> Coordinates | Literal["unsat", "open"]:
-    settled = _Order(calculus, size, pairs).settle()
-    return "unsat" if isinstance(settled, set) else "open" if settled is None else settled
 
 
 def presolve(network: Network, task: Task) -> Answer[Coordinates] | None:

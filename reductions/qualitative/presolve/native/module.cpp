@@ -53,9 +53,11 @@ struct Engine {
 template <class Label>
 class EngineFor : public Engine {
 public:
-    EngineFor(const Array<bool>& table, const std::vector<int>& converses, const std::vector<int>& preferred,
-              const py::list& above)
-        : algebra_(int(converses.size()), converses.data(), table.data()), splitting_{preferred, {}} {
+    EngineFor(const Array<bool>& table, const std::vector<int>& converses, int identity,
+              const std::vector<int>& preferred, const py::list& above)
+        : algebra_(int(converses.size()), converses.data(), table.data()),
+          splitting_{preferred, {}},
+          identity_(identity) {
         for (py::handle relations : above) splitting_.above.push_back(label(relations));
     }
 
@@ -126,10 +128,10 @@ private:
         return found & algebra_.anything();
     }
 
-    // A node's constraint with itself is left to the caller.
     Network<Label> read(int nodes, const py::iterable& constraints) const {
         require(nodes >= 0, "a size is wrong");
         std::vector<Constraint<Label>> found;
+        Refutation loop;
         int number = 0;
         for (py::handle item : constraints) {
             require(PyTuple_Check(item.ptr()) && PyTuple_GET_SIZE(item.ptr()) >= 3, "a constraint is malformed");
@@ -138,25 +140,28 @@ private:
             require(0 <= one && one < nodes && 0 <= other && other < nodes, "a node is out of range");
             Label allowed = label(field(2));
             if (one != other && !(allowed == algebra_.anything())) found.push_back({one, other, allowed, number});
+            if (one == other && !allowed.has(identity_)) loop = {{number}};
             ++number;
         }
-        return {algebra_, splitting_, nodes, std::move(found), look_for_signals};
+        return {algebra_, splitting_, nodes, std::move(found), loop, look_for_signals};
     }
 
     Algebra<Label> algebra_;
     Splitting<Label> splitting_;
+    int identity_;
 };
 
-std::unique_ptr<Engine> engine(const Array<bool>& table, const std::vector<int>& converses,
+std::unique_ptr<Engine> engine(const Array<bool>& table, const std::vector<int>& converses, int identity,
                                const std::vector<int>& preferred, const py::list& above) {
     const size_t size = converses.size();
     require(size_t(table.size()) == size * size * size && preferred.size() == size && above.size() == size,
             "a size is wrong");
+    require(size_t(identity) < size, "a relation is out of range");
     for (size_t k = 0; k < size; ++k)
         require(size_t(converses[k]) < size && size_t(preferred[k]) < size, "a relation is out of range");
     auto made = [&](auto label) -> std::unique_ptr<Engine> {
         require(size <= size_t(label.CAPACITY), "too many relations");
-        return std::make_unique<EngineFor<decltype(label)>>(table, converses, preferred, above);
+        return std::make_unique<EngineFor<decltype(label)>>(table, converses, identity, preferred, above);
     };
     if (size <= 8) return made(Bits<std::uint8_t, 1>{});
     if (size <= 16) return made(Bits<std::uint16_t, 1>{});

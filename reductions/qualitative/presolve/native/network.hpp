@@ -28,9 +28,15 @@ struct Constraint {
 template <class Label>
 class Network {
 public:
+    // `loop` has a constraint that denies a node its identity, if there is one.
     Network(const Algebra<Label>& algebra, const Splitting<Label>& splitting, int nodes,
-            std::vector<Constraint<Label>> constraints, Poll poll)
-        : algebra_(algebra), splitting_(splitting), nodes_(nodes), constraints_(std::move(constraints)), poll_(poll) {}
+            std::vector<Constraint<Label>> constraints, Refutation loop, Poll poll)
+        : algebra_(algebra),
+          splitting_(splitting),
+          nodes_(nodes),
+          constraints_(std::move(constraints)),
+          loop_(std::move(loop)),
+          poll_(poll) {}
 
     // The closure on the complete graph, unless a label becomes empty.
     std::optional<Closure<Label>> closed() const {
@@ -54,12 +60,14 @@ public:
 
     // A conflict that shows on the triangles of the constrained pairs. It takes no room for the other pairs.
     Refutation refute_locally() const {
+        if (loop_) return loop_;
         Closure<Label> closure(algebra_, Graph(nodes_, false), poll_);
         return load(closure) && close_locally(closure) ? Refutation() : refutation(closure);
     }
 
     // A closed scenario on the complete graph, row by row. It is all that tables alone can give.
     Refutation find_scenario(std::int16_t* scenario) const {
+        if (loop_) return loop_;
         Closure<Label> closure(algebra_, Graph(nodes_, true), poll_);
         if (!load(closure)) return refutation(closure);
         Search<Label> search(closure, splitting_);
@@ -74,6 +82,7 @@ public:
     // solution break a constraint, the cycle that is to blame is triangulated, and the search goes on. Once the chords
     // are a fair share of all pairs, the complete graph is the quicker completion.
     Refutation find_regions(const std::vector<int>& facts, Regions& regions, bool complete = false) const {
+        if (loop_) return loop_;
         Closure<Label> closure(algebra_, Graph(nodes_, complete), poll_);
         if (!load(closure) || !(complete || close_locally(closure))) return refutation(closure);
         const int arcs = closure.graph().arcs();
@@ -166,7 +175,7 @@ private:
         const size_t budget = regions.effort() + STEPS_PER_LINK * links.size();
         for (size_t k = 0; k < links.size() && regions.effort() <= budget; ++k) {
             auto [x, y, given] = links[k];
-            int held = regions.facts(x, y) & known;
+            int held = regions.facts(links[k]) & known;
             if (described[held] & constraints_[k].label) continue;
             assert(held & ~given);
             cycles.push_back(regions.walk(x, y, held & ~given));
@@ -188,6 +197,7 @@ private:
     const Splitting<Label>& splitting_;
     int nodes_;
     std::vector<Constraint<Label>> constraints_;
+    Refutation loop_;
     Poll poll_;
 };
 

@@ -61,11 +61,14 @@ public:
         return {runs_.data() + bounds[0], runs_.data() + bounds[1]};
     }
 
-    int facts(int x, int y) const {
+    // All that holds between the regions of one of the links.
+    int facts(const Link& link) const {
+        auto [x, y, given] = link;
         if (group_[x] == group_[y]) return TOUCHES | OVERLAPS | PART | HAS_PART;
         if (has(y, own_[x], 0)) return TOUCHES | OVERLAPS | PART | (has(y, own_[x], 1) ? INSIDE : 0);
         if (has(x, own_[y], 0)) return TOUCHES | OVERLAPS | HAS_PART | (has(x, own_[y], 1) ? HAS_INSIDE : 0);
-        return meeting(x, y, 0).pair >= 0 ? TOUCHES | OVERLAPS : meeting(x, y, 1).pair >= 0 ? TOUCHES : 0;
+        if (given & OVERLAPS || meeting(x, y, 0).pair >= 0) return TOUCHES | OVERLAPS;
+        return given & TOUCHES || meeting(x, y, 1).pair >= 0 ? TOUCHES : 0;
     }
 
     // A walk along links from x to y, or back, whose composition gives the strongest of these facts of x and y.
@@ -183,7 +186,6 @@ private:
 
     void fill(const int* first, const int* last) {
         const int group = int(bounds_.size() / 2), start = pairs();
-        std::vector<Run>* found = found_;
         for (const int* node = first; node != last; ++node) {
             group_[*node] = group;
             own_[*node] = pairs();
@@ -193,10 +195,10 @@ private:
                 given_[other].push_back({pairs(), twin});
                 origins_.push_back({*node, other, twin});
             }
-            for (auto [pair, side] : given_[*node]) found[side].push_back({pair, pair + 1});
+            for (auto [pair, side] : given_[*node]) found_[side].push_back({pair, pair + 1});
             given_[*node].clear();
         }
-        found[0].push_back({start, pairs()});
+        found_[0].push_back({start, pairs()});
         bool inside_itself = false;
         for (const int* node = first; node != last; ++node)
             for (auto [part, inside] : parts_[*node]) {
@@ -204,13 +206,13 @@ private:
                 if (group_[part] == group) continue;
                 for (int side : {0, 1})
                     for (int flip = 0; flip <= int(inside); ++flip)
-                        for (Run run : runs(part, side)) found[side ^ flip].push_back(run);
+                        for (Run run : runs(part, side)) found_[side ^ flip].push_back(run);
             }
         if (inside_itself) {
-            found[0].insert(found[0].end(), found[1].begin(), found[1].end());
-            found[1] = found[0];
+            found_[0].insert(found_[0].end(), found_[1].begin(), found_[1].end());
+            found_[1] = found_[0];
         }
-        for (int side : {0, 1}) store(found[side]);
+        for (int side : {0, 1}) store(found_[side]);
     }
 
     void store(std::vector<Run>& found) {

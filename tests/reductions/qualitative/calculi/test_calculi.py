@@ -1,4 +1,5 @@
 import pickle
+import re
 from functools import cache
 from itertools import combinations, product
 
@@ -9,10 +10,10 @@ from reductions.common.bits import members
 from reductions.common.seeded import Seeded
 from reductions.errors import InputError, UsageError
 from reductions.qualitative import calculi
-from reductions.qualitative.check import relations_in
+from reductions.qualitative.check import relations_in, relations_of
 from reductions.qualitative.encodings.lattice import lattice_of, split
 from reductions.qualitative.model import Network
-from tests.support import DATA
+from tests.support import DATA, solved
 
 ANCESTRY = str(DATA / "calculi" / "ancestry.spec")
 ALLEN = calculi.named("allen")
@@ -43,9 +44,9 @@ def test_the_laws_of_a_relation_algebra_hold(name):
 )
 def test_the_table_is_what_the_checker_sees_among_real_objects(name, objects):
     calculus = calculi.named(name)
-    between = relations_in(Network(calculus, [], []), objects)
     every = range(len(objects))
-    relation = np.array([[calculus.places[between(x, y)] for y in every] for x in every], np.int8)
+    names = relations_of(Network(calculus, [], []), objects, list(product(every, every)))
+    relation = np.array([calculus.places[name] for name in names], np.int8).reshape(len(objects), -1)
     seen = np.zeros_like(calculus.composition)
     for y in every:
         seen[relation[:, [y]], relation[[y]], relation] = True
@@ -139,8 +140,41 @@ def test_names_and_pickling():
     ],
 )
 def test_a_faulty_spec_is_named(tmp_path, suffix, old, new, message):
+    with pytest.raises(InputError, match=message):
+        edited(tmp_path, old, new, suffix)
+
+
+def edited(folder, old, new, suffix):
     for path in (DATA / "calculi").glob("ancestry.*"):
         text = path.read_text()
-        (tmp_path / path.name).write_text(text.replace(old, new) if path.suffix == f".{suffix}" else text)
-    with pytest.raises(InputError, match=message):
-        calculi.named(str(tmp_path / "ancestry.spec"))
+        (folder / path.name).write_text(text.replace(old, new) if path.suffix.endswith(suffix) else text, "utf-8")
+    return calculi.named(str(folder / "ancestry.spec"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        (
+            "above : same  :: ( above )",
+            "above : same :: ( above apart )",
+            "5: the entry above : same has apart, .* identity",
+        ),
+        ("( above apart )", "( above )", "8: the entry above : apart lacks apart, .* converse law .* apart : below"),
+        ("( same above below )", "( same above below apart )", "7: the entry above : below has apart, .* cycle law"),
+    ],
+)
+def test_an_entry_that_breaks_a_law_is_named(tmp_path, old, new, warning):
+    assert not calculi.named(ANCESTRY).warnings
+    (found,) = solved(Network(edited(tmp_path, old, new, "comp"), [], [])).warnings
+    assert re.search(f"ancestry.comp:{warning}", found)
+
+
+def test_a_wrong_identity_gives_a_few_warnings(tmp_path):
+    assert "not its own converse" in edited(tmp_path, "identity same", "identity above", "spec").warnings[0]
+    *entries, rest = edited(tmp_path, "identity same", "identity apart", "spec").warnings
+    assert len(entries) == 5 and "more entries" in rest
+
+
+def test_a_relation_has_one_name_however_its_accent_is_spelled(tmp_path):
+    calculus = edited(tmp_path, "same", "me\u0302me", "")
+    assert calculus.label("m\u00eame") == calculus.label("me\u0302me") == 1 << calculus.identity

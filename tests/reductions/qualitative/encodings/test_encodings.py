@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from reductions import registry
 from reductions.common.seeded import Seeded
 from reductions.errors import WrongAnswer
+from reductions.ir import Rows
 from reductions.qualitative import calculi
 from reductions.qualitative.check import check
 from reductions.qualitative.encodings import regions
@@ -208,6 +209,9 @@ def test_an_encoding_that_would_not_fit_is_refused():
         ("rcc8", "dc", [{0}, {1}]),
         ("rcc8", "dc", [set(), {1}]),
         ("rcc8", "ntpp", [{0}, {0, 2}]),
+        ("rcc8", "dc", Rows.of([[0, 3], [], [], [2, 5]])),
+        ("rcc8", "ntpp", Rows.of([[0, 3], [], [0, 9], [0, 2]])),
+        ("rcc8", "po", Rows.of([[0, 2, 1, 3], [], [0, 3], []])),
         ("rcc5", "dr", [{0}, {0, 2}]),
         (ANCESTRY, "above", [[0, 1], [1, 0]]),
     ],

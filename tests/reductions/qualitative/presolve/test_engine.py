@@ -130,7 +130,7 @@ def test_closure_and_prime_links_are_the_same_with_no_compiler(name, damage, mon
 
 def test_with_no_compiler_the_backends_answer(monkeypatch):
     monkeypatch.setattr(engine, "BUILT", False)
-    nested = network([(0, "ntpp", 1), (1, "tpp", 2)], calculus="rcc8")
+    nested = network([(0, "ntpp", 1), (1, "tpp", 2)], calculus="rcc8", nodes=range(400))
     for instance in (nested, replace(nested, calculus=tabled("rcc8"))):
         result = solved(instance)
         assert result.checked and result.backend
