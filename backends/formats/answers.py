@@ -4,6 +4,7 @@ import re
 
 from reductions.errors import InputError, NoModel, Undecided, WrongAnswer, quoted
 from reductions.ir import IR, Assignment
+from reductions.source import normal
 
 _SMT_LIMIT = r'timeout|memout|\(error "out of memory"\)|(?:cvc5|CVC4) interrupted by [\w ]+\.'
 _SMT_STATUS = re.compile(rf"^[ \t]*(sat|unsat|unknown(?: \(\w+\))?|{_SMT_LIMIT})[ \t]*$", re.M)
@@ -12,6 +13,11 @@ _SMT_ERROR = re.compile(r'^[ \t]*\(error\s+"((?:[^"\\]|\\.|"")*)"\s*\)', re.M | 
 
 class Optimum(Assignment):
     """An assignment whose cost the solver says is the least."""
+
+
+def cleaned(text: str) -> str:
+    """Without a terminal's colours and odd spaces, for an answer that holds none of the user's names."""
+    return normal(re.sub(r"\x1b\[[0-9;]*m", "", text))
 
 
 def optimum(ir: IR, assignment: Assignment, claimed: int | None = None) -> Optimum:

@@ -18,7 +18,7 @@ Lines = list[tuple[int, list[str]]]
 
 def read_answer(ir: IR, text: str, *, bits: bool = False) -> Assignment | None:
     """MiniSat's bare lines are read too. With `bits`, so are the MaxSAT Evaluation's, such as `v 0110`."""
-    verdicts, stopped, cost, given = set(), None, None, Lines()
+    verdicts, stopped, cost, given, bare = set(), None, None, Lines(), Lines()
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         words = line.split()
         if found := _VERDICT.fullmatch(line):
@@ -27,8 +27,12 @@ def read_answer(ir: IR, text: str, *, bits: bool = False) -> Assignment | None:
             stopped = line
         elif found := _COST.fullmatch(line):
             cost = int(found[1])
-        elif words and (words[0] == "v" or (verdicts and all(map(_LITERAL.fullmatch, words)))):
-            given.append((number, words[words[0] == "v" :]))
+        elif words[:1] == ["v"]:
+            given.append((number, words[1:]))
+        elif verdicts and words and all(map(_LITERAL.fullmatch, words)):
+            bare.append((number, words))
+    if not given and sum(len(words) for _, words in bare) > (ir.booleans > 1):  # A lone number is Z3's optimum.
+        given = bare
     if not verdicts:
         raise undecided(stopped) if stopped else InputError("holds no line such as 's SATISFIABLE'")
     if "U" in verdicts:

@@ -146,9 +146,11 @@ def _scip(text: str) -> Iterator[Report]:
 
 
 def _lp_solve(text: str) -> Iterator[Report]:
-    for found in _last("Actual values of the variables:|(This problem is infeasible)", text):
+    for found in _last("Actual values of the variables:", text):
         table = re.split("Actual values|Dual value|Objective function limits", text[found.end() :])[0]
-        yield Report(found[0], "infeasible") if found[1] else Report("", "stopped", _rows(_PAIR, table))
+        yield Report(found[0], "stopped", _rows(_PAIR, table))
+    for found in _last("(This problem is infeasible|Timeout)$", text):
+        yield Report(found[1], _outcome(found[1], "", "This problem is infeasible"))
 
 
 def _logs(text: str) -> Iterator[Report]:

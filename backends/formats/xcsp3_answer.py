@@ -5,13 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from backends.formats.answers import undecided
+from backends.formats.answers import cleaned, undecided
 from backends.formats.xcsp3 import Variables
 from reductions.cnf.readers.xcsp3 import repeated
 from reductions.errors import InputError, NoModel, WrongAnswer, quoted
 from reductions.ir import IR, Assignment
 
-_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _STATUS = re.compile(r"^s +(SATISFIABLE|OPTIMUM FOUND|UNSATISFIABLE|UNKNOWN|UNSUPPORTED|TIMEOUT|MEMOUT)\b", re.M)
 _PREFIX = re.compile(r"^(?:[cd] .*|v\b)", re.M)
 _INSTANTIATION = re.compile(r"<list>([^<]*)</list>\s*<values>([^<]*)</values>\s*</instantiation>")
@@ -24,7 +23,7 @@ def read_answer(ir: IR, text: str) -> Assignment | None:
 
 def instantiation(text: str, expanded: Callable[[str], list[str]] = lambda word: [word]) -> dict[str, str] | None:
     """The last one in a solver's output, or None for unsat. `expanded` gives the variables of a word such as `x[]`."""
-    text = _COLOUR.sub("", text)
+    text = cleaned(text)
     statuses, found = _STATUS.findall(text), _INSTANTIATION.findall(_PREFIX.sub("", text))
     if found:
         names = [name for word in found[-1][0].split() for name in expanded(word)]

@@ -16,7 +16,7 @@ from backends.runtime.settings import Settings
 from backends.runtime.worker import Worker
 from reductions import registry
 from reductions.contract import Answer, Encoded, Instance
-from reductions.errors import InputError, Refusal, TamisError, UsageError
+from reductions.errors import InputError, Refusal, TamisError, Undecided, UsageError
 from reductions.source import Source
 
 if TYPE_CHECKING:
@@ -77,6 +77,8 @@ def judged(
         progress(replace(result, seconds=clock.seconds))
         with clock.timed("check"):
             said = answer(export, clock)
+            if repair and said.status == "sat" and not said.models:
+                raise Undecided("the outside solver gave no model, and so no repair")
             if repair:
                 result = repair.judged(result, said)
             else:
@@ -105,14 +107,14 @@ def prepared(instance: Instance, settings: Settings, format: Format, repair: Rep
 
 def of_encoded(encoded: Encoded[Any], format: Format) -> Export:
     """With soft constraints, the facts of a sat answer have its `cost`, and whether the solver calls it `optimal`."""
-    from backends.formats.answers import Optimum
+    from backends.formats.answers import Optimum, cleaned
     from reductions.ir.evaluate import require_satisfied
 
     ir = encoded.ir
     lowered = format.prepare(ir)
 
     def read(text: str) -> Answer[Any]:
-        found = format.read_answer(lowered.ir, text)
+        found = format.read_answer(lowered.ir, cleaned(text))
         if found is None:
             return Answer("unsat")
         require_satisfied(lowered.ir, found)

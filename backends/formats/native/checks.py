@@ -37,7 +37,8 @@ def _model(check: Check, names: Names, definitions: Definitions, solve: Solve) -
     model = completed(check, Model(dict(constants), values.cells))
     operators = {term.operator for term in check.terms}
     total = used <= constants.keys() and not operators & {"select", "apply"}
-    if total and ("variable" not in operators or evaluated(check, model) is None):
+    unsized = any(sort.kind == "uninterpreted" for sort in check.sorts)  # A quantifier can tell a sort's size.
+    if total and ("variable" not in operators or (not unsized and evaluated(check, model) is None)):
         return model
     evaluated(replace(check, terms=[], assertions=[], sources=[]), model)  # No value of a datatype may be infinite.
     fixed = _Fixed(check, names, values)

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from backends.formats.answers import cleaned
 from backends.formats.export import Export
 from backends.formats.registry import FORMATS
 from backends.formats.xcsp3_answer import instantiation
@@ -21,7 +22,7 @@ def dimacs(formula: Cnf) -> Export:
     format, ir = FORMATS["dimacs"], IR(formula.variables, clauses=formula.clauses)
 
     def read(text: str) -> Answer[Ints]:
-        found = format.read_answer(ir, text)
+        found = format.read_answer(ir, cleaned(text))
         return Answer("unsat") if found is None else Answer("sat", [np.where(found.booleans, 1, -1).astype(np.int8)])
 
     return Export(format.suffix, format.comment, lambda: format.write(ir), read)

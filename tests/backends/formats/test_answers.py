@@ -50,6 +50,7 @@ def read(format, text, soft=False):
         ("SCIP Status        : problem is solved [optimal solution found]\n" + SCIP + STATISTICS, True),
         ("solution status: time limit reached\n" + SCIP, False),
         (SCIP, False),
+        ("Actual values of the variables:\nb1 1\nn0 1234567\n\nDual values with limits:\nb2 1 0 5\n", False),
         ("# Objective value = 3\nb1 1\nn0 1234567.0000001\n", False),
     ],
 )
@@ -99,6 +100,7 @@ def test_each_layout_of_infeasibility(text):
         ("lp", "this model is surely infeasible\n", InputError),
         ("lp", "error near b1 1\n", InputError),
         ("lp", GLPK_RAW.format("o").replace("j 3 1234567\n", ""), InputError),
+        ("lp", "Timeout\n", Undecided),
         ("lp", "b3 1\n", InputError),
         ("lp", "b1 2\n", WrongAnswer),
         ("dimacs", "c UNKNOWN\nc exit 0\n", Undecided),
@@ -107,6 +109,7 @@ def test_each_layout_of_infeasibility(text):
         ("dimacs", "s SATISFIABLE\ns UNSATISFIABLE\n", InputError),
         ("dimacs", "c perhaps UNSATISFIABLE\n", InputError),
         ("opb", "s UNSUPPORTED\n", Undecided),
+        ("wcnf", "sat\n   1\n", NoModel),
         ("wcnf", "o 3\ns UNKNOWN\n", Undecided),
         ("wcnf", "o 2\ns OPTIMUM FOUND\nv 10\n", WrongAnswer),
         ("wcnf", "s OPTIMUM FOUND\nv 101\n", InputError),

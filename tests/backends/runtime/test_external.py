@@ -3,7 +3,7 @@ import pytest
 import tamis
 from backends.runtime.external import External
 from reductions.errors import UsageError
-from tests.support import solved
+from tests.support import DATA, solved
 
 FORMULA = tamis.parse("p cnf 2 2\n1 2 0\n-1 0\n", "cnf")
 
@@ -54,3 +54,9 @@ def test_the_answer_may_go_to_a_file(tmp_path):
 def test_a_bad_command_is_a_usage_error(text):
     with pytest.raises(UsageError):
         External.parse(text)
+
+
+def test_a_repair_needs_a_model():
+    external, network = External.parse("wcnf:sh -c 'echo s OPTIMUM FOUND'"), tamis.read(DATA / "allen" / "alibi.csp")[0]
+    result = solved(network, external=external, repair=True)
+    assert result.status == "unknown" and "no repair" in result.reason

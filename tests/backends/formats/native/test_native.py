@@ -109,6 +109,13 @@ def test_a_model_is_checked_against_the_input(assertion, model, cause):
     assert (result.cause, result.checked) == (cause, cause is None), result.reason
 
 
+def test_a_model_may_have_a_small_universe():
+    instance = tamis.parse(
+        "(declare-sort U 0) (declare-const a U) (assert (forall ((x U)) (= x a))) (check-sat)", "smt2"
+    )
+    assert decoded(instance, by_z3(exported(instance))).checked
+
+
 def test_a_cyclic_value_and_a_deep_one():
     stream = "(declare-codatatype S ((c (h Bool) (t S)))) (declare-const x S)"
     instance = tamis.parse(stream + "(assert (and (h x) (= x (t (t x))) (distinct x (t x)))) (check-sat)", "smt2")
