@@ -38,11 +38,14 @@ def _report(result: Result, arguments: argparse.Namespace) -> int:
     status = done if result.status == "sat" else result.status
     if result.reason:
         complain(result.reason if result.cause == "input" else f"{place(result)}: {result.reason}")
+    for warning in result.warnings or ():
+        complain(f"{place(result)}: warning: {warning}")
     if arguments.json:
         record: dict[str, object] = {"file": result.file, "index": result.index, "name": result.name, "status": status}
         if network is not None and result.status == "sat":
             record |= {"nodes": network.nodes, "constraints": triples(network)}
-        record |= {name: text for name, text in (("reason", result.reason), ("note", result.note)) if text}
+        texts = {"reason": result.reason, "note": result.note, "warnings": result.warnings}
+        record |= {name: text for name, text in texts.items() if text}
         print(json.dumps(record), flush=True)
     elif network is not None:
         remarks = filter(None, (f"{place(result)}: {status}", result.note))

@@ -119,6 +119,19 @@ def test_json_and_exit_status(tmp_path):
     assert ["knead", ["<"], "bake"] in baking["constraints"] and "only a qualitative network" in other["reason"]
 
 
+def test_warnings_are_passed_on(tmp_path):
+    for path in (DATA / "calculi").iterdir():
+        (tmp_path / path.name).write_text(path.read_text().replace("( above apart )", "( above )"))
+    run = command("close", "--json", tmp_path / "folders.sparq", "--calculus", tmp_path / "ancestry.spec")
+    assert "above : apart lacks" in records(run)[0]["warnings"][0] and "above : apart lacks" in run.stderr
+
+
+def test_instants_keep_their_kind():
+    links = [("a", "pe", "a"), ("a", "ps", "b"), ("b", "m", "c"), ("a", "<", "c")]
+    assert ("a", ["pe"], "a") in triples(close(network(links, calculus="extended")))
+    assert len(close(network(links, calculus="extended"), minimal=True, reduce=True).constraints) == 2
+
+
 def test_limits_hold(tmp_path):
     path = tmp_path / "chain.csp"
     path.write_text("2999\n" + "".join(f"{node} {node + 1} ( o )\n" for node in range(2999)))

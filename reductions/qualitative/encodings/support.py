@@ -1,13 +1,14 @@
 """The `support` encoding: a finite-domain variable for each edge, and the composition table as clauses."""
 
 from dataclasses import replace
+from math import comb
 from typing import Any
 
 import numpy as np
 
 from reductions.common.presolving import wanted
 from reductions.contract import Answer, Encoded, Task
-from reductions.ir import Assignment, Builder, Ints
+from reductions.ir import IR, Assignment, Builder, Ints
 from reductions.qualitative.calculi.calculus import MAX_TABULATED, BuiltIn, Calculus
 from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.calculi.topology import Topological
@@ -50,8 +51,11 @@ def decide(network: Network, task: Task, graph: str, presolve: bool | None) -> A
 def _decide(network: Network, task: Task, graph: str, presolve: bool | None) -> Answer[Any]:
     """The presolve is for a user's calculus. A built-in one has that of its default encoding."""
     many = task.want in ("count", "all")
-    if engine.BUILT and wanted(presolve, task) and not many and not isinstance(network.calculus, BuiltIn):
-        return engine.scenario(network, UNPROVEN)
+    if not many and not isinstance(network.calculus, BuiltIn):
+        if engine.BUILT and wanted(presolve, task):
+            return engine.scenario(network, UNPROVEN)
+        if graph == "chordal" and _refuted_on_chordal_graph(network, task):
+            return Answer("unsat")
     with task.timed("encode"):
         encoded = encode(network, "complete" if many else graph)
     answer = task.run(encoded)
@@ -66,15 +70,30 @@ def encode(network: Network, graph: str, **options: bool | None) -> Encoded[Any]
     known = isinstance(calculus, BuiltIn)
     complete = graph == "complete" or not known
     edges = triangulated(network, pairs, complete=complete)
-    ir = Builder()
-    holds = one_relation_holds(ir, calculus, edges)
-    compositions_are_supported(ir, calculus, edges, holds)
+    ir, holds = _clauses(calculus, edges)
 
     def decode(assignment: Assignment) -> Any:
         return _model(network, edges, ((holds != 0) & assignment.holds(holds)).argmax(axis=1))
 
     scenario = holds[holds != 0].tolist() if complete else None
-    return Encoded(ir.build(), decode, scenario, facts={} if known else {"note": UNPROVEN})
+    return Encoded(ir, decode, scenario, facts={} if known else {"note": UNPROVEN})
+
+
+def _refuted_on_chordal_graph(network: Network, task: Task) -> bool:
+    """A conflict there is one in any calculus. It is looked for where that takes far fewer triangles than all."""
+    with task.timed("encode"):
+        edges = triangulated(network, network.pairs() or {}, complete=False)
+        if not len(edges) or 4 * len(edges.triangles.first) > comb(len(network.nodes), 3):
+            return False
+        ir, _ = _clauses(network.calculus, edges)
+    return task.open(ir).solve() is None
+
+
+def _clauses(calculus: Calculus, edges: Graph) -> tuple[IR, Ints]:
+    ir = Builder()
+    holds = one_relation_holds(ir, calculus, edges)
+    compositions_are_supported(ir, calculus, edges, holds)
+    return ir.build(), holds
 
 
 def one_relation_holds(ir: Builder, calculus: Calculus, edges: Graph) -> Ints:

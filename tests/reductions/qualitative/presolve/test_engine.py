@@ -16,6 +16,7 @@ from reductions.qualitative.check import check
 from reductions.qualitative.model import Constraint, Network, network, numbered, restrict
 from reductions.qualitative.presolve import closure, engine
 from tests.support import solved
+from verify.certificates import Certifier
 
 
 def tabled(name, damage=0.0):
@@ -126,6 +127,11 @@ def test_closure_and_prime_links_are_the_same_with_no_compiler(name, damage, mon
     expected = list(results())
     monkeypatch.setattr(engine, "BUILT", False)
     assert any(expected) and list(results()) == expected
+
+
+def test_a_long_cycle_in_a_users_calculus_is_certified():
+    cycle = network([(node, "<", (node + 1) % 300) for node in range(300)], calculus="point")
+    assert solved(replace(cycle, calculus=tabled("point")), certifier=Certifier).certified
 
 
 def test_with_no_compiler_the_backends_answer(monkeypatch):
