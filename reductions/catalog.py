@@ -140,7 +140,7 @@ class Encoding:
     ) -> "Encoding":
         """An encoding that uses no backend has no `encode`."""
         encode = Deferred(load, 1) if traits.get("uses_backend", True) else None
-        return Encoding(name, summary, encode, Deferred(load, 0), options, Deferred(load, 2), **traits)
+        return Encoding(name, summary, encode, Deferred(load, 0), options, Deferred(load, 2), for_cores=None, **traits)
 
 
 Operations = tuple[
