@@ -26,10 +26,11 @@ def _operations() -> Operations:
     return check, query.show, query.parts, query.restrict, writer.write, variation.disguise, variation.simplify
 
 
-def _rewrite() -> Procedure:
+def _rewrite() -> tuple[Callable[..., object], ...]:
     from reductions.trees.rewrite import decide
+    from reductions.trees.solver.cores import core
 
-    return Procedure(decide)
+    return decide, core
 
 
 def _rules() -> Procedure:
@@ -75,7 +76,13 @@ CATALOG = Catalog(
             "trees",
             "first-order formulas over finite or infinite trees",
             _operations,
-            Encoding.deferred("rewrite", "rewriting to a solved form, with no backend", _rewrite, uses_backend=False),
+            Encoding(
+                "rewrite",
+                "rewriting to a solved form, with no backend",
+                decide=Deferred(_rewrite, 0),
+                core=Deferred(_rewrite, 1),
+                uses_backend=False,
+            ),
             Encoding(
                 "equalities",
                 "the existential part as equalities between subterms",

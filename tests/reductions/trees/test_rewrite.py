@@ -11,6 +11,7 @@ from reductions.trees.language.formulas import conjuncts, pieces
 from reductions.trees.language.variation import disguise, simplify
 from reductions.trees.language.writer import write
 from reductions.trees.rewrite import solved_form
+from reductions.trees.solver.cores import core
 from tests.reductions.trees.helpers import parsed, random_instance
 from tests.support import DATA, command, records, solved
 
@@ -59,6 +60,15 @@ def test_counting_and_listing():
 def test_a_verdict_stops_at_the_first_case():
     choices = " & ".join(f"(X{n} = a | X{n} = b)" for n in range(60))
     assert solved(parsed(f"?- {choices}."), want="verdict").status == "sat"
+
+
+@pytest.mark.parametrize("middle", ["B = a", "(B = a | B = c)", "(forall U: B != g(U) & (U = B -> U != b))"])
+def test_a_core_among_many_conjuncts(middle):
+    parts = [f"X{n} != f(X{n + 1})" if n % 9 else f"(X{n} = a | X{n} = b)" for n in range(100)]
+    parts[7], parts[52], parts[95] = "A = g(X5, B)", middle, "A = g(X6, b)"
+    query = parsed("?- " + " &\n".join(parts))
+    assert core(query) == [7, 52, 95]
+    assert [part["line"] for part in solved(query, explain=True).core] == [8, 53, 96]
 
 
 def numeral(n):
