@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from backends.batch import manifest
-from backends.batch.origin import Origin, origin_of
 from backends.files import digest, source_at
+from backends.origin import Origin, origin_of
 from reductions.errors import InputError, UsageError
 from reductions.registry import SUFFIXES
 from reductions.source import Source

@@ -37,7 +37,7 @@ def records(path: str, warn: Callable[[str], None]) -> Iterator[Record]:
                 raise InputError(f"holds a record of version {version}, from a later tamis", number, path)
             any_good = True
             yield record
-        elif line.strip() and (line.endswith("\n") or not _is_torn(line.encode())):
+        elif line.strip() and (line.endswith(("\n", "\r")) or not _is_torn(line.encode())):
             damaged.append(number)
     if damaged and not any_good:
         raise InputError("is not a results file", damaged[0], path)
@@ -79,7 +79,7 @@ class Appender:
         if self.regular and (size := os.fstat(self._file).st_size):
             with self._explained():
                 with mmap.mmap(self._file, size, access=mmap.ACCESS_READ) as content:
-                    tail = content[content.rfind(b"\n") + 1 :]
+                    tail = content[max(content.rfind(b"\n"), content.rfind(b"\r")) + 1 :]
                 if _parsed(tail.decode(errors="replace")) is None and (_is_torn(tail) or tail.startswith(b"{")):
                     os.ftruncate(self._file, size - len(tail))
                 else:
@@ -119,7 +119,8 @@ def _lines(path: str) -> Iterator[str]:
             if b"\0" in start or path.lower().endswith(COMPRESSED_SUFFIXES):
                 yield from io.StringIO(decode(Source(path).content()))
             else:
-                yield from (line.removeprefix(codecs.BOM_UTF8).decode(errors="replace") for line in file)
+                lines = (line for piece in file for line in piece.splitlines(keepends=True))  # Also at a lone CR.
+                yield from (line.removeprefix(codecs.BOM_UTF8).decode(errors="replace") for line in lines)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}", file=path) from None
 
@@ -134,7 +135,7 @@ def _parsed(line: str) -> Record | None:
         and all(name in record and isinstance(record[name], kind) for name, kind in _SHAPE.items())
         and all(isinstance(record.get(name), kind | None) for name, kind in _OPTIONAL.items())
         and all(_is_time(seconds) for seconds in record["seconds"].values())
-        and _is_time(record.get("cpu") or 0)
+        and (record.get("cpu") is None or _is_time(record["cpu"]))
     )
     return record if sound else None
 

@@ -1,7 +1,6 @@
 """The worker's side: take a call, run it, send what came of it."""
 
 import contextlib
-import ctypes
 import gc
 import os
 import pickle
@@ -48,6 +47,8 @@ def serve(requests: int, replies: int, meter: Meter) -> None:
 
 def release_memory() -> None:
     """Give the system what earlier calls have freed."""
+    import ctypes
+
     gc.collect()
     with contextlib.suppress(AttributeError):  # Only glibc has it.
         ctypes.CDLL(None).malloc_trim(0)

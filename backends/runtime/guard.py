@@ -5,7 +5,6 @@ lock for good. On Linux it is a subreaper, so a process that leaves its group or
 """
 
 import contextlib
-import ctypes
 import fcntl
 import math
 import os
@@ -79,6 +78,8 @@ class Meter:
 def fork_worker(requests: int, replies: int, report: int) -> Meter:
     """Returns in the worker. This process becomes its guard, and in the end writes to `report` how the worker ended."""
     if sys.platform == "linux":
+        import ctypes
+
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     calls, questions, answers, lifeline = (os.pipe() for _ in range(4))

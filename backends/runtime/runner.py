@@ -9,6 +9,7 @@ from itertools import count
 from typing import Any, Self, TypeVar
 
 from backends.files import digest, source_at
+from backends.origin import origin_of
 from backends.runtime import pipeline
 from backends.runtime.child import notify, release_memory
 from backends.runtime.result import Result, failed, unfinished
@@ -194,8 +195,9 @@ def results_of(path: str | os.PathLike[str], settings: Settings) -> Iterator[Res
         return
     with Runner() as runner:
         sha256 = digest(source)
+        parameters = (origin_of(source).parameters or None) if sha256 else None
         for result in runner.results(source, settings):
-            yield replace(result, sha256=sha256, options=dict(settings.options) or None)
+            yield replace(result, sha256=sha256, options=dict(settings.options) or None, parameters=parameters)
 
 
 def ends_file(problem: str | None, cause: str | None) -> bool:

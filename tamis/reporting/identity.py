@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from backends.batch.origin import Origin, origin_of, scalars
 from backends.batch.results import Record
 from backends.files import digest
+from backends.origin import Origin, origin_of, scalars
 from reductions.registry import CATALOGS, FAMILIES
 from reductions.source import Source
 

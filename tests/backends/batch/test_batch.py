@@ -80,6 +80,12 @@ def test_a_torn_last_line_is_mended(folder, output, lost):
     assert answers(output) == ANSWERS
 
 
+def test_results_saved_with_other_line_ends_resume_whole(folder, output):
+    tamis.batch(folder, output)
+    output.write_bytes(output.read_bytes().replace(b"\n", b"\r"))
+    assert tamis.batch(folder, output).resumed == 4 and answers(output) == ANSWERS
+
+
 def test_after_kill_9_nothing_is_lost_or_repeated(tmp_path, output):
     (tmp_path / "many.csp").write_text((SAT + UNSAT) * 300)
     words = ["batch", str(tmp_path / "many.csp"), "-o", str(output), "--jobs", "2"]
@@ -201,6 +207,7 @@ def test_parameters_come_from_the_manifest_or_the_header(tmp_path, output):
     tamis.batch(tmp_path, output, jobs=1)
     generated = {"variables": 8, "k": 3, "clauses": None, "ratio": 2.5}
     assert [record["parameters"] for record in stored(output)] == [generated, generated, {}, generated]
+    assert next(tamis.solve_file(path)).parameters == generated
 
 
 def test_a_large_run_does_not_show_in_the_next_ones_peak(tmp_path, output):

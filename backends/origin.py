@@ -1,22 +1,18 @@
 """The family and the parameters that a generated file names in its header."""
 
 import contextlib
-import json
 import re
-import zlib
 from collections.abc import Mapping
 from importlib import import_module
 from io import BytesIO
-from lzma import LZMAError
 from typing import Any, NamedTuple
 
-from reductions.errors import InputError
 from reductions.source import Source, decode
 
 _START_BYTES = 1 << 14
 _OPENERS = {"gz": "gzip", "xz": "lzma", "lzma": "lzma", "bz2": "bz2"}
 _PAIR = r'\s+(\w+)=("(?:[^"\\]|\\.)*"|[^\s"]+)'
-_HEADER = re.compile(rf"tamis\s+generate\s+(\S+)((?:{_PAIR})*?)\s+seed=-?\d+\s+number=\d")
+_HEADER = rf"tamis\s+generate\s+(\S+)((?:{_PAIR})*?)\s+seed=-?\d+\s+number=\d"
 
 
 class Origin(NamedTuple):
@@ -25,9 +21,12 @@ class Origin(NamedTuple):
 
 
 def origin_of(source: Source) -> Origin:
-    """Only the start of the file is read."""
-    with contextlib.suppress(OSError, EOFError, ValueError, LZMAError, zlib.error, InputError):
-        if header := _HEADER.search(decode(_start(source))):
+    """Only the start of the file is read. What is wrong with it is for its reader to say."""
+    with contextlib.suppress(Exception):  # Each decompressor has errors of its own.
+        start = decode(_start(source))
+        if "tamis" in start and (header := re.search(_HEADER, start)):
+            import json
+
             pairs = re.findall(_PAIR, header[2])
             return Origin(header[1], scalars({name: json.loads(value) for name, value in pairs}))
     return Origin()
@@ -39,7 +38,7 @@ def scalars(parameters: Mapping[str, Any]) -> dict[str, Any]:
     def is_plain(value: object) -> bool:
         return abs(value) < 1e100 if isinstance(value, int | float) else isinstance(value, str | None)
 
-    return {name: value if is_plain(value) else json.dumps(value) for name, value in parameters.items()}
+    return {name: value if is_plain(value) else str(value) for name, value in parameters.items()}
 
 
 def _start(source: Source) -> bytes:
