@@ -8,7 +8,16 @@ A parameter of HiGHS or SCIP is written TYPE:NAME=VALUE.
 import json
 import re
 import sys
+from functools import cache
 from pathlib import Path
+from typing import Any
+
+
+@cache
+def z3_context() -> Any:
+    import z3
+
+    return z3.Context()
 
 
 def z3(text: str, parameters: dict[str, str]) -> None:
@@ -17,9 +26,8 @@ def z3(text: str, parameters: dict[str, str]) -> None:
 
     for name, value in parameters.items():
         z3.set_param(name, value)
-    context = z3.Context()
     try:
-        print(z3.Z3_eval_smtlib2_string(context.ref(), text), end="")
+        print(z3.Z3_eval_smtlib2_string(z3_context().ref(), text), end="")
     except z3.Z3Exception as error:  # Its message is all the output.
         print(error.value.decode(errors="replace"), end="")
 
@@ -83,7 +91,7 @@ def pysat(name: str, text: str, parameters: dict[str, str]) -> None:
     if parameters:
         solver.configure({key: json.loads(value.lower()) for key, value in parameters.items()})
     solver.append_formula(CNF(from_string=text).clauses)
-    print(*["sat", *solver.get_model()] if solver.solve() else ["unsat"])
+    print(*["s SATISFIABLE\nv", *solver.get_model(), 0] if solver.solve() else ["s UNSATISFIABLE"])
 
 
 def main(solver: str, path: str, *settings: str) -> None:

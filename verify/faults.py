@@ -128,6 +128,8 @@ def faults(given: Opinions, claim: str | None) -> list[Fault]:
         if _model_failed(result):
             ours = not str(result.reason).endswith(BREAKS_THE_IR)
         solver = f"{TAMIS}:{one.encoding.name}" if ours and one.encoding else one.solver
+        if one.outside and str(result.reason).startswith("internal error"):
+            solver = TAMIS  # In writing the export, or in reading the answer.
         grouped.setdefault((solver, found), Fault(solver, found, [], reference)).suspects.append((one, result))
     right = _best(given, _status, claim)
     if right and claim not in (None, right[1].status):

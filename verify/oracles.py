@@ -64,6 +64,8 @@ class Oracle(External):
     def run(self, problem: str, folder: str) -> subprocess.CompletedProcess[bytes]:
         Path(problem).write_bytes(self.options.encode() + Path(problem).read_bytes())
         import_module(self.library)
+        if self.library == "z3":
+            alone.z3_context()  # It takes longer to make than a small script to solve. Each fork gets it unused.
         return forked([self.library, problem], self.seconds)
 
     def output(self, script: str, seconds: float) -> str:

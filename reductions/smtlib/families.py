@@ -21,7 +21,7 @@ def datatypes(
         heads = " ".join(f"({sort} 0)" for sort in group)
         bodies = " ".join(f"({' '.join(_constructor(*one) for one in signature[sort].items())})" for sort in group)
         lines.append(f"(declare-{'co' * (codata and 'S' in group)}datatypes ({heads}) ({bodies}))")
-    constants = [(f"c{number}", seeded.choice(_SORTS)) for number in range(3)]
+    constants = [(f"c{number}", seeded.choice(_FLAT if on.get("flat") else _SORTS)) for number in range(3)]
     lines += [f"(declare-const {name} {sort})" for name, sort in constants]
     lines += [f"(declare-const any{sort} {sort})" for sort in signature]
     lines += [f"(declare-fun {name} ({' '.join(takes)}) {gives})" for name, (*takes, gives) in ranks.items()]
@@ -133,6 +133,7 @@ def _script(commands: list[str]) -> Written:
 
 
 _SORTS = ("S", "S", "T", "T", "Colour", "Pair", "Bool")
+_FLAT = ("Colour", "Colour", "Colour", "Pair")
 
 
 def _signature(seeded: Seeded, codata: bool, leaves: str) -> dict[str, Constructors]:
@@ -176,13 +177,14 @@ class _DatatypeFormulas:
     ) -> None:
         self._seeded, self._signature, self._guarded = seeded, signature, guarded
         self._ranks = ranks
+        self._favoured = _FLAT if on.get("flat") else ("S", "S", "S", "T")
         self._selectors, self._testers = on.get("selectors", True), on.get("testers", True)
 
     def alternating(self, scope: list[tuple[str, str]], blocks: int, atoms: int) -> str:
         """A game, whose first move is the universal player's. Each move's variable is tied to those before it."""
         scopes = [scope]
         for level in range(blocks):
-            sort = self._seeded.choice(_SORTS if self._seeded.chance(0.2) else ("S", "S", "S", "T"))
+            sort = self._seeded.choice(_SORTS if self._seeded.chance(0.2) else self._favoured)
             scopes.append([*scopes[-1], (f"x{level}", sort)])
         text = self.formula(scopes[-1], atoms)
         for level in reversed(range(blocks)):

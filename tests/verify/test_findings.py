@@ -9,16 +9,23 @@ from pathlib import Path
 import pytest
 
 import tamis
+from backends.runtime.worker import Worker
 from backends.solvers.registry import backend_named
 from reductions.ir import Builder
 from tests.support import ROOT, command
-from verify import alone, differential
+from verify import differential
 from verify.findings import libraries
+from verify.oracles import forked
 
 CRASH = """if grep -Eq '^-[0-9]+ -[0-9]+ -[0-9]+ 0' "$1"; then
   echo "restart 7 of $$" >&2; echo "Assertion failed: watch.c:42, with $(wc -l < "$1") clauses" >&2; kill -SEGV $$
 fi; echo s UNKNOWN"""
 FALSE_UNSAT = """if grep -Eq '^[0-9]+ [0-9]+ [0-9]+ 0' "$1"; then echo s UNSATISFIABLE; else echo s UNKNOWN; fi"""
+
+
+def in_worker(*call):
+    with Worker.take() as worker:
+        return worker.call(*call)
 
 
 @pytest.fixture
@@ -101,16 +108,18 @@ def test_no_finding_overwrites_another_and_each_repeats_from_anywhere(hunt, tmp_
         ("cpsat[cp_model_presolve=false]", ("OPTIMAL", "INFEASIBLE")),
         ("highs[presolve=off]", ("OPTIMAL", "INFEASIBLE")),
         ("scip", ("OPTIMAL", "INFEASIBLE")),
-        ("pysat", ("sat", "unsat")),
+        ("pysat", ("s SAT", "s UNSAT")),
         ("z3", ("sat", "unsat")),
     ],
 )
-def test_a_library_alone_reads_the_file_of_a_finding(backend, words, tmp_path, capsys):
+def test_a_library_alone_reads_the_file_of_a_finding(backend, words, tmp_path):
     for total, word in zip((-7, -1), words, strict=True):
         ir = Builder()
         ir.clause([chosen := ir.boolean()])
         ir.linear(integers=[(3, ir.integer(-2, 0)), (-4, ir.integer(0, 5))], at_least=total, at_most=total, when=chosen)
         path = tmp_path / "input"
         path.write_text(libraries.file_for(backend_named(backend), ir.build())[1])
-        alone.main(*(one.replace("{}", str(path)) for one in libraries.arguments(backend_named(backend), ir.build())))
-        assert capsys.readouterr().out.split()[0] == word
+        arguments = libraries.arguments(backend_named(backend), ir.build())
+        assert (
+            in_worker(forked, [one.replace("{}", str(path)) for one in arguments], 60).stdout.decode().startswith(word)
+        )

@@ -35,6 +35,8 @@ from verify.oracles import GRACE_SECONDS, Oracle, forked
 if TYPE_CHECKING:
     from reductions.ir import IR
 
+SURVEY_SECONDS = 10
+"""For asking everyone about the shrunk instance."""
 _LIMITS = Limits(60)
 
 
@@ -95,19 +97,29 @@ def shrunk(runner: Runner, comparison: Comparison, evidence: Evidence, seconds: 
     if not any(faulty(instance) for _ in range(3)):
         return replace(evidence, recurs=False)
     instance = shrink(instance, faulty, deadline)
-    again = examine(runner, comparison, instance, list(comparison.contestants(instance)))
-    same = [one for one in again.faults if one.key == fault.key]
-    if not same:
-        pair = [(one, asked(runner, one, instance)) for one in (suspect, reference) if one]
-        same, again = (
-            [replace(fault, suspects=pair[:1], reference=pair[1] if reference else None)],
-            replace(again, counted=pair),
-        )
-    same[0].suspects.sort(key=lambda pair: str(pair[0]) != str(suspect))
-    evidence = transcribed(runner, Evidence.of(again, same[0]))
+    last = _last_word(runner, comparison, instance, fault, [suspect, *filter(None, [reference])])
+    if last is None:
+        return replace(evidence, recurs=False)
+    evidence = transcribed(runner, last)
     with suppress(TamisError):
         return _with_smaller_ir(runner, evidence, deadline)
     return evidence
+
+
+def _last_word(
+    runner: Runner, comparison: Comparison, instance: Instance, fault: Fault, pair: list[Contestant]
+) -> Evidence | None:
+    """The suspect and its reference on the shrunk instance, with everyone else's answers. None if the fault is gone."""
+    theirs, *right = ((one, asked(runner, one, instance)) for one in pair)
+    if symptom(theirs[1], right[0][1] if right else None) != fault.symptom:
+        return None
+    field = [_hurried(one, theirs[1]) for one in comparison.contestants(instance)]
+    again = examine(runner, comparison, instance, field, time.monotonic() + SURVEY_SECONDS)
+    same = next((one for one in again.faults if one.key == fault.key), None)
+    others = [other for other in (same.suspects if same else ()) if str(other[0]) != str(theirs[0])]
+    fault = replace(fault, suspects=[theirs, *others], reference=right[0] if right else None)
+    heard = {str(one): (one, result) for one, result in (*Evidence.of(again, fault).opinions, theirs, *right)}
+    return Evidence(fault, instance, list(heard.values()))
 
 
 def _test(

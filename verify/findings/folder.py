@@ -150,7 +150,9 @@ def _said(result: Result) -> str:
 def _why(evidence: Evidence) -> str:
     fault = evidence.fault
     theirs = fault.suspects[0][1] if fault.suspects else None
-    sentences = [] if evidence.recurs else ["It did not happen again on the same instance, so nothing was shrunk."]
+    sentences = [] if evidence.recurs else ["It does not happen every time, so it was not shrunk."]
+    if theirs and theirs.cause == "wrong" and " line " in str(theirs.reason):
+        sentences.append("That line is in tamis's own file.")
     if fault.reference is None or not (fault.on_verdict or fault.symptom in MEASURES):
         assert theirs is not None
         return " ".join([f"{str(theirs.reason).rstrip('.')}.", *sentences])
