@@ -80,6 +80,8 @@ class Candidate:
                 self._unequal.append((one, other))
         elif operator in ("construct", "numeral", "test", "select"):
             closure.shape(encoding.node_of[operands[0] if operator in ("test", "select") else place])
+        if place in encoding.tails and self._reading.holds(encoding.tails[place][0]):
+            closure.equate(encoding.node_of[place], encoding.tails[place][1])
         if place in encoding.symbols:
             arguments = list(map(encoding.operand, operands))
             self._applications[place] = Application(encoding.symbols[place], arguments, encoding.node_of[place])

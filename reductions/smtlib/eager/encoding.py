@@ -8,7 +8,8 @@ from math import prod
 
 from reductions.smtlib.eager.clauses import FALSE, TRUE, Clauses
 from reductions.smtlib.eager.facts import UNKNOWNS, Fact
-from reductions.smtlib.eager.nodes import BOTH, NEGATIVE, POSITIVE, Layout, Node, Nodes, layouts
+from reductions.smtlib.eager.lists import Lists, capacities
+from reductions.smtlib.eager.nodes import BOTH, NEGATIVE, POSITIVE, Layout, Node, layouts
 from reductions.smtlib.eager.symmetry import Symmetry
 from reductions.smtlib.model import BOOL, Check, Sort, Term
 from reductions.smtlib.translate.selector_guards import unguarded
@@ -28,12 +29,14 @@ class Encoding:
     def __init__(self, check: Check, *, narrow: bool) -> None:
         self.check, self.symmetry = check, Symmetry(check)
         self.clauses = Clauses()
-        self.nodes = Nodes(self.clauses)
         self.layouts = layouts(check, self._binary_sorts())
+        self.nodes = Lists(self.clauses, capacities(check, self.layouts))
         self.literals = [0] * len(check.terms)
         self.node_of: dict[int, Node] = {}
         self.symbols: dict[int, Symbol] = {}
         """For the applications of functions, and of selectors whose value on a wrong constructor matters."""
+        self.tails: dict[int, tuple[int, Node]] = {}
+        """An unguarded tail of a list has a node of its own, which equals the field if the literal holds."""
         self._tables: dict[Symbol, Table] = defaultdict(dict)
         self._allowed = self.symmetry.allowed if narrow else {}
         self._unguarded = unguarded(check)
@@ -154,6 +157,10 @@ class Encoding:
             node = nodes.fields(below[0], constructor)[index]
             if place not in self._unguarded or below[0].known == constructor:
                 return node
+            if layout is below[0].layout and layout in nodes.capacities:
+                self.tails[place] = guard, field = nodes.has(below[0], constructor), node
+                node = nodes.fresh(layout)
+                self.clauses.add(-guard, nodes.equal(node, field, POSITIVE))
         else:
             known = self._tables[operator, name, below[0].layout].get(below) if operator == "apply" else None
             node = known or nodes.fresh(layout, self._allowed.get(place))
@@ -169,6 +176,8 @@ class Encoding:
         operator, _, operands, name = term
         if operator == "test":
             subject = self.node_of[operands[0]]
+            if subject.layout in self.nodes.capacities:  # A model takes the head from a field, and not from the array.
+                self.nodes.fields(subject, subject.layout.with_fields[0])
             return self.nodes.has(subject, subject.layout.numbers[name])
         if operator == "=" and self.check.terms[operands[0]].sort != BOOL:
             return self.nodes.equal(self.node_of[operands[0]], self.node_of[operands[1]], polarity)

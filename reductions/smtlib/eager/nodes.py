@@ -149,12 +149,7 @@ class Nodes:
         """Define every equation over a finite sort, and this many others: with ground terms first, then by depth."""
         while self._finite or (budget > 0 and self.waiting):
             budget -= not self._finite
-            literal, left, right, polarity = self._finite.pop() if self._finite else self.waiting.popleft()
-            known = left.known if right.known is None else right.known
-            if polarity & POSITIVE:
-                self._equal_parts(literal, left, right, known)
-            if polarity & NEGATIVE:
-                self._some_part_differs(literal, left, right, known)
+            self._define(self._finite.pop() if self._finite else self.waiting.popleft())
 
     def whole(self, node: Node) -> Sequence[int]:
         """For a node of a finite sort, a literal for each value."""
@@ -176,6 +171,14 @@ class Nodes:
 
     def _bare(self, node: Node) -> bool:
         return node.layout.binary or node.known is not None
+
+    def _define(self, definition: Definition) -> None:
+        same, left, right, polarity = definition
+        known = left.known if right.known is None else right.known
+        if polarity & POSITIVE:
+            self._equal_parts(same, left, right, known)
+        if polarity & NEGATIVE:
+            self._some_part_differs(same, left, right, known)
 
     def _equal_parts(self, same: int, left: Node, right: Node, known: int | None) -> None:
         """Equal values have one constructor (clash) and equal fields (injectivity)."""

@@ -57,9 +57,10 @@ def decide(check: Check, task: Task, *, presolve: bool | None) -> Answer[Model]:
     presolve = presolving.wanted(presolve, task)
     with task.timed("encode"):
         encoding = Encoding(skolemised(check), narrow=presolve)
-        nodes, budget = encoding.nodes, len(encoding.nodes.waiting) + len(check.terms)
+        nodes, budget = encoding.nodes, 2 * len(encoding.nodes.waiting) + len(check.terms)
         congruent = encoding.congruence(MAX_UPFRONT)
         nodes.unfold(min(budget, MAX_UNFOLDED))
+        nodes.leave_arrays()
     finite = all(node.layout.finite for node in encoding.node_of.values())
     solver, lemmas, doublings = _Solver(encoding, task, presolve, final=finite and congruent), Lemmas(nodes), 0
     while (truths := solver.solve()) is not None:

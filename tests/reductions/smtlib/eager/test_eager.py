@@ -20,6 +20,7 @@ DECLARATIONS = """(declare-sort U 0)
 (declare-datatype O ((none) (never) (some (it E)) (flag (on Bool))))
 (declare-datatype P ((pair (fst U) (snd O)) (plain (number Int))))
 (declare-datatype L ((nil) (cons (hd E) (tl L))))
+(declare-datatype N ((succ (pred N)) (zero)))
 (declare-datatype T ((leaf) (bud) (node (left T) (right T)) (box (held P))))
 (declare-fun f (T) T) (declare-fun g (E Bool) O) (declare-fun h (U) U) (declare-fun k (L) E) (declare-fun q (O) Bool)
 """
@@ -31,9 +32,10 @@ SYMBOLS = {
     "O": ["none", "some E", "flag Bool", "snd P", "g E Bool"],
     "P": ["pair U O", "plain Int", "held T"],
     "L": ["nil", "cons E L", "tl L"],
+    "N": ["zero", "succ N", "pred N"],
     "T": ["leaf", "node T T", "box P", "left T", "right T", "f T"],
 }
-TESTERS = {"E": "e0", "O": "some", "P": "pair", "L": "cons", "T": "node"}
+TESTERS = {"E": "e0", "O": "some", "P": "pair", "L": "cons", "N": "zero", "T": "node"}
 
 
 def script(seed):
