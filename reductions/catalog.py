@@ -135,12 +135,10 @@ class Encoding:
     """`(instance)`: a guess for `--explain` that needs no IR, as places of parts. The instance is unsatisfiable."""
 
     @staticmethod
-    def deferred(
-        name: str, summary: str, load: Callable[[], Procedure], *options: Option, **traits: bool
-    ) -> "Encoding":
+    def deferred(name: str, summary: str, load: Callable[[], Procedure], *options: Option, **traits: Any) -> "Encoding":
         """An encoding that uses no backend has no `encode`."""
         encode = Deferred(load, 1) if traits.get("uses_backend", True) else None
-        return Encoding(name, summary, encode, Deferred(load, 0), options, Deferred(load, 2), for_cores=None, **traits)
+        return Encoding(name, summary, encode, Deferred(load, 0), options, Deferred(load, 2), **traits)
 
 
 Operations = tuple[
