@@ -129,8 +129,8 @@ class Encoding:
     """Whether its IRs often just compare integers, so that `tamis diff` asks the backend `order` too."""
     modular: bool = False
     """Whether leaving out a label's constraints encodes the instance without that part, so one IR serves `--repair`."""
-    for_cores: Callable[[Any], Encoded[Any]] | None = None
-    """What `--explain` takes its guess from, where `encode` builds the parts in too deeply to label them."""
+    for_cores: Callable[[Any, Any], Encoded[Any]] | None = None
+    """`(instance, task)`: the IR for `--explain`'s guess, where `encode` builds parts in too deeply to label them."""
     core: Callable[[Any], Sequence[int]] | None = None
     """`(instance)`: a guess for `--explain` that needs no IR, as places of parts. The instance is unsatisfiable."""
 

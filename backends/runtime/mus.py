@@ -68,7 +68,7 @@ class Subsets:
 
         instance, ordered = self.restricted(places), sorted(places)
         try:
-            encoded = encoding.for_cores(instance) if encoding.for_cores else task.encode(instance, encoding)
+            encoded = encoding.for_cores(instance, task) if encoding.for_cores else task.encode(instance, encoding)
         except Refusal:
             return None
         ir, labels = with_selectors(encoded.ir)

@@ -84,7 +84,9 @@ def solve(
             with clock.timed("solve"):
                 # Something cheaper than a solver may have found the conflict, and will then find it again.
                 searched = task.size["constraints"] > 0 and not answer.facts.get("presolved")
-                places = subsets().mus(range(len(parts)), answer.conflict, use_labels=searched)
+                places = subsets().mus(
+                    range(len(parts)), answer.conflict, use_labels=searched or bool(encoding.for_cores)
+                )
             known = replace(known, core=[parts[place].stated() for place in places])
         if repair and known.status == "sat":
             repair.not_needed(model)
