@@ -133,6 +133,7 @@ def test_a_formula_that_blows_up_ends_as_unknown(tmp_path):
 def test_a_disguise_keeps_the_answer(seed):
     query = random_instance(seed)
     results = [solved(one, want="count") for one in (query, parsed(write(disguise(query, Seeded(seed))).text))]
+    assert results[0].decided
     assert len({(result.status, result.valid, result.count) for result in results}) == 1
 
 

@@ -37,6 +37,7 @@ def test_on_every_backend(text, status, backend):
 
 def agrees_with_rewriting(query):
     result = solved(query, encoding="equalities", backend="pysat")
+    assert result.decided
     return result.status == solved(query, want="verdict").status and result.checked == (result.status == "sat")
 
 
