@@ -161,3 +161,15 @@ def _inequalities(node: Node, truth: bool) -> list[tuple[dict[int, int], int]]:
     if node.kind == "==":
         return [(weights, node.bound), (opposite, -node.bound)] if truth else []
     return [(weights, node.bound)] if truth else [(opposite, -node.bound - 1)]
+
+
+def stated_ranges(formula: Formula, known: Mapping[int, bool]) -> dict[int, tuple[float, float]]:
+    """For each integer, the bounds that facts about it alone give."""
+    ranges = dict.fromkeys(formula.places("integer"), (-inf, inf))
+    for place in formula.places(*COMPARISONS) if ranges else ():
+        node = formula.nodes[place]
+        if place in known and len(node.operands) == 1 and (integer := node.operands[0]) in ranges and node.weights[0]:
+            for weights, bound in _inequalities(node, known[place]):
+                (lower, upper), limit = ranges[integer], bound // abs(weights[integer])
+                ranges[integer] = (lower, min(upper, limit)) if weights[integer] > 0 else (max(lower, -limit), upper)
+    return ranges

@@ -37,8 +37,8 @@ def refutation(ir: IR) -> Certificate | None:
 def _seeds(conflicts: Conflicts) -> Iterator[tuple[Pigeon, int]]:
     """Pigeons with the literal that excludes most: the best of each length, then the second best, and so on.
 
-    This also sets the allowance. It is a share of what loading the IR costs, and more where pigeons are long, since
-    a solver would take about 2^length steps to refute them.
+    This also sets the allowance: a share of what loading the IR costs, enough to form one hole, and more where
+    pigeons are long, since a solver would take about 2^holes steps to refute them.
     """
     if not conflicts.degree.any():
         return
@@ -47,11 +47,13 @@ def _seeds(conflicts: Conflicts) -> Iterator[tuple[Pigeon, int]]:
         return
     lengths = pigeons.lengths
     degrees = np.maximum.reduceat(conflicts.degree[pigeons.values], pigeons.bounds[:-1])
-    places = np.flatnonzero((degrees >= lengths) | (pigeons.sums(conflicts.relayed()[pigeons.values]) == lengths))
+    promising = (degrees >= lengths) | (pigeons.sums(conflicts.relayed()[pigeons.values]) == lengths)
+    places = np.flatnonzero(promising & (lengths < len(conflicts.pigeons)))
     places = places[np.lexsort((-degrees[places], -lengths[places]))]
     ranks = np.arange(len(places)) - np.searchsorted(-lengths[places], -lengths[places])
-    longest, size = int(lengths[places].max(initial=0)), conflicts.size
-    conflicts.steps = 10_000 + size // 8 + 64 * longest**2 + min(100 << longest, 2 * size, 500_000)
+    # The most holes that a hard problem here can have: so many pigeons must have so many literals each.
+    holes = int(np.count_nonzero(lengths[places] >= np.arange(1, len(places) + 1)))
+    conflicts.steps = 10_000 + conflicts.size // 8 + 64 * holes**2 + min(100 << holes, 2 * conflicts.size, 500_000)
     for place in places[np.argsort(ranks, kind="stable")]:
         pigeon = pigeons[place]
         yield tuple(pigeon.tolist()), int(pigeon[conflicts.degree[pigeon].argmax()])

@@ -52,7 +52,10 @@ def combined(*weighted: tuple[int, Sum]) -> Sum:
             terms[choice] = terms.get(choice, 0) + factor * weight
     constant = sum(factor * part.constant for factor, part in weighted)
     whole = Sum({choice: weight for choice, weight in terms.items() if weight}, constant)
-    if abs(constant) + sum(abs(w) * int(abs(x.values[[0, -1]]).max()) for x, w in whole.terms.items()) > MAX_MAGNITUDE:
+    if (
+        abs(constant) + sum(abs(w) * max(-x.values.item(0), x.values.item(-1)) for x, w in whole.terms.items())
+        > MAX_MAGNITUDE
+    ):
         raise Refusal("a sum can pass 2^60, which solvers cannot be trusted with")
     return whole._replace(needs=tuple({need: None for _, part in weighted for need in part.needs}))
 
@@ -61,6 +64,7 @@ class Terms:
     def __init__(self, ir: Builder, variables: Sequence[Choice], number: Callable[[Leaf], int]) -> None:
         self._ir, self._variables, self._number = ir, variables, number
         self._cells = 0
+        self._gaps: dict[tuple[object, ...], int] = {}
 
     def value(self, term: Term) -> Sum:
         total: Sum = fold(term, self._leaf, self.applied)
@@ -150,7 +154,10 @@ class Terms:
         return token if isinstance(token, range) else Sum({}, self._number(token))
 
     def _gap(self, a: Sum, b: Sum, operator: str) -> int:
-        return self._within(combined((1, a), (-1, b)), *_BOUNDS[operator])
+        key = operator, *a.terms.items(), a.constant, *b.terms.items(), b.constant
+        if key not in self._gaps:
+            self._gaps[key] = self._within(combined((1, a), (-1, b)), *_BOUNDS[operator])
+        return self._gaps[key]
 
     def _within(self, value: Sum, low: int | None, high: int | None) -> int:
         ir = self._ir
@@ -181,7 +188,12 @@ class Terms:
         if len(rest) == 1:
             return int(rest[0])
         gate = ir.boolean()
-        self._clauses((-gate, -x.literals, rest), (gate, -x.literals, -rest))
+        if len(rest) > 8:
+            self._clauses((-gate, -x.literals, rest), (gate, -x.literals, -rest))
+        else:  # Arrays would take several times as long.
+            for own, other in zip(x.literals.tolist(), rest.tolist(), strict=True):
+                ir.clause([-gate, -own, other])
+                ir.clause([gate, -own, -other])
         return gate
 
     def _ladder(self, x: Choice) -> Ints:

@@ -57,7 +57,7 @@ class _Translation:
         }
         self._subsets = {place: self._literal(self._known.get(place)) for place in formula.places("subset")}
         self._booleans = {place: ir.boolean() for place in formula.places("boolean")}
-        self._integers = {place: ir.integer(-plan.largest, plan.largest) for place in formula.places("integer")}
+        self._integers = {place: ir.integer(*plan.range_of(place)) for place in formula.places("integer")}
         self._amounts = {place: Amount([], [integer]) for place, integer in self._integers.items()}
 
     def system(self) -> System:

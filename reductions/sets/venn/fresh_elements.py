@@ -61,7 +61,14 @@ class Plan:
             group: Spares() if needless or group.plain or not group.variables else self._chosen(group)
             for group in groups.all
         }
+        self._stated = bounds.stated_ranges(formula, known)
         self.largest, self.shortfall = self._size_limit()
+
+    def range_of(self, integer: int) -> tuple[int, int]:
+        """If no value is left, any range will do: the facts are constraints as well."""
+        lower, upper = self._stated[integer]
+        lower, upper = max(lower, -self.largest), min(upper, self.largest)
+        return (int(lower), int(upper)) if lower <= upper else (0, 0)
 
     def _chosen(self, group: Group) -> Spares:
         witnesses = self._demands(group) + self._counting
@@ -122,8 +129,11 @@ class Plan:
 
     def _size_limit(self) -> tuple[int, str | None]:
         formula, plans = self._formula, self.spares.values()
+        ends = [abs(end) for stated in self._stated.values() for end in stated]
         if self._enough is not None:
             needed = taken = max([1, *self._enough.values()])
+        elif ends and max(ends) < inf and not formula.places("card"):
+            needed = taken = max(1, int(max(ends)))
         else:
             counted = [(group, spares) for group, spares in self.spares.items() if group.cards]
             columns = {
