@@ -24,6 +24,8 @@ class System:
     """When counting, a literal that can hold exactly if some solution has an unnamed atom."""
     distinguishing: Sequence[int]
     """When counting and `unnamed` cannot hold, Booleans that match the solutions one to one."""
+    refuted_without_bounds: Callable[[Task], bool] | None = None
+    """With a `shortfall`, another way to show that the formula has no solution."""
 
     def encoded(self) -> Encoded[Solution]:
         if self.shortfall:
@@ -65,6 +67,8 @@ def _search(part: Formula, task: Task, translate: Translation, *, counting: bool
     for modest in (True, False):
         with task.timed("encode"):
             system = translate(part, counting=counting, modest=modest)
+        if system.refuted_without_bounds and system.refuted_without_bounds(task):
+            return None, system
         ir = system.requiring(system.unnamed) if counting else system.ir
         if (assignment := task.open(ir, prefer=system.prefer).solve()) is not None:
             return system.decode(assignment), system

@@ -1,12 +1,16 @@
 """The default encoding: membership bits for named elements, and Venn regions for the others, group by group."""
 
+from dataclasses import replace
+
 from reductions.contract import Answer, Encoded, Task
+from reductions.errors import Refusal
 from reductions.ir import IR, NO_LABEL, Assignment, Builder
 from reductions.sets import analysis, bounds, logic, procedure
 from reductions.sets.language.model import COMPARISONS, TERMS, Formula
 from reductions.sets.logic import Amount
 from reductions.sets.procedure import System
 from reductions.sets.solution import Solution
+from reductions.sets.unbounded import NO_BOUND, Unbounded
 from reductions.sets.vectors import Vectors
 from reductions.sets.venn.decoding import Decoder
 from reductions.sets.venn.fresh_elements import MAX_CAPACITY, Plan
@@ -33,17 +37,34 @@ def decide(formula: Formula, task: Task) -> Answer[Solution]:
 
 
 def translate(formula: Formula, *, counting: bool, modest: bool) -> System:
-    return _Translation(formula, analysis.facts(formula), counting=counting, modest=modest).system()
+    known = analysis.facts(formula)
+    system = _Translation(formula, known, counting=counting, modest=modest).system()
+    if modest or counting or not system.shortfall:
+        return system
+
+    def refuted_without_bounds(task: Task) -> bool:
+        with task.timed("encode"):
+            _Translation(formula, known, ir := Unbounded(), counting=False, modest=False).system()
+        try:
+            return ir.is_refuted(task)
+        except Refusal:  # The backend solves only once.
+            return False
+
+    return replace(system, refuted_without_bounds=refuted_without_bounds)
 
 
 class _Translation:
-    def __init__(self, formula: Formula, known: dict[int, bool], *, counting: bool, modest: bool) -> None:
+    def __init__(
+        self, formula: Formula, known: dict[int, bool], ir: Builder | None = None, *, counting: bool, modest: bool
+    ) -> None:
         self._formula, self._counting = formula, counting
-        self._ir = ir = Builder()
+        self._ir = ir = ir or Builder()
         self._vectors = Vectors(ir)
         self._groups = groups = Groups(formula, known, every_solution=counting)
         self._signs, self._known = groups.signs, groups.known
         self._plan = plan = Plan(groups, counting=counting, modest=modest)
+        if isinstance(ir, Unbounded):
+            plan.largest = NO_BOUND
         widths = {group: len(group.elements) + spares.columns for group, spares in plan.spares.items()}
         self._vectors.reserve(sum(widths[groups.of[term]] for term in formula.places(*TERMS) if term in groups.of))
 

@@ -205,3 +205,33 @@ def test_a_core_conflicts_alone_and_is_minimal(seed):
     assert not core or solved(query(*core)).status == "unsat"
     for gone in range(len(core)):
         assert solved(query("true", *core[:gone], *core[gone + 1 :])).status == "sat"
+
+
+@pytest.mark.parametrize(
+    "conflict",
+    [
+        "card(Y) = 750000 * card(X) & card(Y) = 496",
+        "card(Y) = 750000 * card(X) & (card(Y) = 496 | card(Y) = 500000 * card(Z) + 1)",
+        "card(Y) = 750000 * card(X) & card(Y) > 750000 * card(Z) & card(Y) < 750000 * card(Z) + 750000",
+        "6000003 * card(X) + 9000006 * card(Y) = 3000000 * card(Z) + 1 & a in X & X != Y",
+        "X subset Y & card(X) = 900000 * card(Z) & card(Y) = 900000 * card(U) & card(Y minus X) = 7",
+    ],
+)
+def test_large_factors_do_not_hide_a_conflict(conflict):
+    steps = ["card(V) = 1000000 * card(Y)", "card(W) = 1000000 * card(V)"]
+    assert solved(query(conflict)).status == solved(query(conflict, *steps)).status == "unsat"
+
+
+def test_refuting_without_bounds_agrees_with_the_bounded_system(monkeypatch):
+    statuses = set()
+    for seed in range(60):
+        written = families.random(Seeded(seed), variables=3, atoms=1, conjuncts=5, depth=1, largest=4)
+        chance = Seeded(seed)
+        sums = [" + ".join(f"{chance.between(-6, 6)} * card(X{x})" for x in (1, 2, 3)) for _ in range(2)]
+        formula = parse(f"{written.text[:-2]} & {sums[0]} = {chance.below(9)} & {sums[1]} > 1", "sets")
+        expected = solved(formula).status
+        with monkeypatch.context() as tight:
+            tight.setattr(fresh_elements, "MAX_TOTAL", 1)
+            statuses.add((expected, solved(formula).status))
+    assert {("sat", "unknown"), ("unsat", "unsat")} <= statuses
+    assert not statuses & {("sat", "unsat"), ("unsat", "sat")}
