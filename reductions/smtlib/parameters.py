@@ -18,6 +18,7 @@ DATATYPES = (
         swarm=("few", "few", "one", "Int", "U"),
     ),
     Option("functions", int, 0, "how many uninterpreted functions", least=0, most=100, added=True, swarm=(0, 0, 1, 3)),
+    Option("flat", bool, False, "give constants and most variables the flat sorts", added=True, swarm=(False, True)),
     *features(selectors="selectors", testers="testers as atoms"),
 )
 SETS = (
