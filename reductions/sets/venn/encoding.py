@@ -24,7 +24,7 @@ def encode(formula: Formula) -> Encoded[Solution]:
     return translate(formula, counting=False, modest=False).encoded()
 
 
-def for_cores(formula: Formula) -> Encoded[Solution]:
+def for_cores(formula: Formula, task: Task) -> Encoded[Solution]:
     """With no fact built in, so that each conjunct is one labelled clause, and a solver's core names those it needs."""
     system = _Translation(formula, {}, counting=False, modest=False).system()
     return Encoded(system.ir, system.decode, prefer=system.prefer)
