@@ -53,6 +53,7 @@ class _Evaluation:
         self._given = given
         self._bindings = Bindings(query, given.values(), steps)
         self._table: dict[Any, bool] = {}
+        self._given_keys: dict[Tree, tuple[Any, ...]] = {}
 
     def holds(self, claim: Claim) -> Recursive[bool]:
         """The truth of a claim that has no unknowns. Calls are tabled, and so are formulas outside all quantifiers."""
@@ -219,11 +220,14 @@ class _Evaluation:
 
     def _key(self, root: Tree) -> tuple[Any, ...]:
         """A key that two trees without unknowns share only if they are equal."""
-        trees = reachable([root], self._bindings.given)
-        self._bindings.spend(len(trees) // 4)
-        places = {tree: place for place, tree in enumerate(trees)}
-        rows = ((tree.name, *(places.get(child, child) for child in map(actual, tree.children))) for tree in trees)
-        return tuple(rows) or (actual(root),)
+        if (key := self._given_keys.get(root := actual(root))) is None:
+            trees = reachable([root])
+            self._bindings.spend(len(trees) // 4)
+            places = {tree: place for place, tree in enumerate(trees)}
+            key = tuple((tree.name, *(places[actual(child)] for child in tree.children)) for tree in trees)
+            if root in self._bindings.given:
+                self._given_keys[root] = key
+        return key
 
 
 def _alternatives(claim: Claim) -> list[list[Claim]]:
