@@ -211,7 +211,11 @@ class BackendTask:
             answer = self.run(self.encode(instance, encoding))
         else:
             answer = encoding.decide(instance, self, **keywords(encoding.options, self._settings.options))
-        return self._counted.credited(answer) if self._counted and answer.status == "unsat" else answer
+        if not self._counted or answer.status != "unsat":
+            return answer
+        answer = self._counted.credited(answer)
+        # With no conflict named, `--explain` would ask a solver for a core, and so to do the counting.
+        return replace(answer, conflict=answer.conflict or range(len(PROBLEMS[instance.problem].parts(instance))))
 
     def encode(self, instance: Instance, encoding: Encoding) -> Encoded[object]:
         assert encoding.encode is not None
