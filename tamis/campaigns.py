@@ -10,7 +10,7 @@ from backends.batch import generation, inputs
 from backends.batch.calibration import MEDIAN, Calibrator, Measured
 from backends.batch.ledger import Summary
 from backends.batch.results import TIME, time_of
-from backends.batch.run import Batch, asked, choices_for
+from backends.batch.run import Batch, asked, choices_for, is_native
 from backends.batch.trial import KEEP, Trial
 from backends.formats.registry import FORMATS
 from backends.runtime.external import External
@@ -148,7 +148,7 @@ def batch(
         raise UsageError(f"two solvers have the name {quoted(asked(twice)['backend'])}")
     choices = distinct(
         [
-            solver if solver.external and solver.external.format.native else replace(solver, encoding=encoding)
+            solver if is_native(solver) else replace(solver, encoding=encoding)
             for encoding in distinct(encodings) or [None]
             for solver in solvers
         ]

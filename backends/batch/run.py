@@ -35,20 +35,22 @@ def choices_for(path: str, choices: Sequence[Settings]) -> Sequence[Settings]:
     """In a mixed batch, a file gets the encodings of its own problem, if any of them was asked for."""
     reader = registry.reader_for(Source(path), choices[0].format)
     own = {encoding.name for problem in problems_of(reader) for encoding in problem.encodings}
-    encoded = [settings for settings in choices if not (settings.external and settings.external.format.native)]
-    if any(settings.encoding in own for settings in encoded):
-        return [settings for settings in choices if settings.encoding in own or settings not in encoded]
+    if any(settings.encoding in own for settings in choices):
+        return [settings for settings in choices if settings.encoding in own or is_native(settings)]
     return choices
 
 
+def is_native(settings: Settings) -> bool:
+    """Whether an outside solver gets the problem itself, so that no encoding applies."""
+    return settings.external is not None and settings.external.format.native
+
+
 def asked(settings: Settings, label: str | None = None) -> results.Record:
-    """The settings as a record's `run` has them. What a later release added is left out unless it is used."""
+    """The settings as a record's `run` has them. Those that 0.2.0 lacked are left out unless they are used."""
     external = settings.external
     added = {"external": external and external.text, "label": label, "certify": settings.certifier is not None}
     return {
-        "encoding": "native"
-        if external and external.format.native
-        else getattr(settings.encoding, "name", settings.encoding),
+        "encoding": "native" if is_native(settings) else getattr(settings.encoding, "name", settings.encoding),
         "backend": external.name if external else getattr(settings.backend, "name", settings.backend),
         **{name: getattr(settings, name) for name in ("format", "options", "threads", "timeout", "memory")},
         **{name: value for name, value in added.items() if value},

@@ -9,17 +9,18 @@ import math
 import os
 import pickle
 import signal
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 from backends.runtime import guard
 from backends.runtime.child import HEADER, LIMITS, packed
 from backends.runtime.usage import Usage
 from reductions.errors import TamisError
+
+if TYPE_CHECKING:
+    import subprocess
 
 StopCause = Literal["timeout", "memory", "crash"]
 T = TypeVar("T")
@@ -159,6 +160,9 @@ class Worker:
     def start(self) -> None:
         if self.running:
             return
+        import subprocess  # Not at the top, since a worker loads this module too.
+        import tempfile
+
         self.close()
         self.fresh_mb = self.settled_mb = 0.0
         self._scratch = tempfile.mkdtemp(prefix="tamis-")
