@@ -1,6 +1,6 @@
 """The edges and triangles that an encoding writes its clauses on."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import permutations
 from math import comb
@@ -66,6 +66,12 @@ def triangulated(network: Network, pairs: Pairs, *, complete: bool) -> Graph:
     sides = (edges.numbers(low, high).astype(np.int32) for low, high in ((x, y), (y, z), (x, z)))
     labels = [pairs.get(pair, network.calculus.anything) for pair in zip(one.tolist(), other.tolist(), strict=True)]
     return Graph(one, other, labels, Paths(*sides))
+
+
+def places_on(network: Network, pairs: Container[tuple[int, int]]) -> list[int]:
+    """The places of the constraints on these pairs, whose lower node comes first."""
+    ends = (link[:2] if link.one < link.other else link[1::-1] for link in network.constraints)
+    return [place for place, pair in enumerate(ends) if pair in pairs]
 
 
 def require_room(clauses: int) -> None:

@@ -1,15 +1,16 @@
 """The `regions` encoding of RCC5 and RCC8: a Boolean for each fact on each edge, and Horn rules between edges."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import compress, count
 
 import numpy as np
 
 from reductions.common import chordal
+from reductions.common.bits import members
 from reductions.common.presolving import wanted
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import Refusal
-from reductions.ir import Assignment, Builder, Ints
+from reductions.ir import Assignment, Builder, Flags, Ints
 from reductions.qualitative.calculi.topology import (
     INSIDE,
     OVERLAPS,
@@ -20,11 +21,21 @@ from reductions.qualitative.calculi.topology import (
     Regions,
     Topological,
 )
-from reductions.qualitative.encodings.cells import Cells
-from reductions.qualitative.encodings.graph import MAX_CLAUSES, Graph, Paths, refuted, require_room, triangulated
+from reductions.qualitative.encodings.cells import Cells, Premise
+from reductions.qualitative.encodings.graph import (
+    MAX_CLAUSES,
+    Graph,
+    Paths,
+    places_on,
+    refuted,
+    require_room,
+    triangulated,
+)
 from reductions.qualitative.model import Network, Pairs, without_free_nodes
 from reductions.qualitative.presolve import engine
 
+FIRST_ROUNDS = 4
+"""A few rounds are always tried, as they often find a small conflict, and can name it."""
 TRIANGLES_PER_ROUND = 3
 """For each constraint: the triangles that may be loaded rather than go through one more lazy round."""
 
@@ -59,7 +70,12 @@ def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Enc
     facts = labels_hold(ir, calculus, edges)
     rules_hold(ir, calculus, edges, facts)
     scenario = np.abs(np.concatenate(list(facts.values()))).tolist() if scenarios else None
-    return Encoded(ir.build(), lambda assignment: _cells(network, edges, facts, assignment).regions, scenario)
+
+    def decode(assignment: Assignment) -> Regions:
+        given = {fact: assignment.holds(literals) for fact, literals in facts.items()}
+        return Cells(len(network.nodes), edges.one, edges.other, given).regions
+
+    return Encoded(ir.build(), decode, scenario)
 
 
 def labels_hold(ir: Builder, calculus: Topological, edges: Graph) -> Facts:
@@ -96,6 +112,7 @@ def rules_hold(ir: Builder, calculus: Topological, edges: Graph, facts: Facts) -
 def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions] | None:
     """Solve on the constrained pairs alone, and add a chain of rules as a clause only once a solution breaks it.
 
+    A pair that no such clause names keeps a least relation of its label, and is in no conflict.
     There can be exponentially many chains, so this gives way to the triangles once it has cost a fair share of them.
     """
     calculus = network.calculus
@@ -109,32 +126,33 @@ def _decide_lazily(network: Network, pairs: Pairs, task: Task) -> Answer[Regions
         session = task.open(ir.build(), incremental=True)
     except Refusal:
         return None  # The backend solves only once.
+    least = np.array([next(members(label)) for label in edges.labels])
+    named = np.zeros(len(edges), bool)
     for rounds in count(1):
         assignment = session.solve()
         if assignment is None:
-            return Answer("unsat")
-        cells = _cells(network, edges, facts, assignment)
-        lemmas = list(_lemmas(calculus, edges, facts, assignment, cells))
+            return Answer("unsat", conflict=places_on(network, set(compress(pairs, named))))
+        given = {fact: np.where(named, assignment.holds(facts[fact]), calculus.truth[fact][least]) for fact in facts}
+        cells = Cells(len(network.nodes), edges.one, edges.other, given)
+        lemmas = list(_lemmas(given, cells))
         if not lemmas:
             return Answer("sat", [cells.regions])
-        for clause in lemmas:
-            session.add_clause(clause)
+        for (fact, edge), *premises in lemmas:
+            session.add_clause([facts[fact][edge], *(-facts[kind][place] for kind, place in premises)])
+            named[[edge, *(place for _, place in premises)]] = True
         affordable = min(rounds * len(pairs) * TRIANGLES_PER_ROUND, MAX_CLAUSES // (6 * len(calculus.rules)))
-        if rounds.bit_count() == 1 and chordal.complete(len(network.nodes), pairs, affordable):
+        if (
+            rounds >= FIRST_ROUNDS
+            and rounds.bit_count() == 1
+            and chordal.complete(len(network.nodes), pairs, affordable)
+        ):
             break
     return None
 
 
-def _lemmas(
-    calculus: Topological, edges: Graph, facts: Facts, assignment: Assignment, cells: Cells
-) -> Iterator[list[int]]:
-    """A clause for each fact that follows from the assignment's facts, though the assignment denies it."""
-    for fact, literals in facts.items():
-        for edge in np.flatnonzero(~assignment.holds(literals)).tolist():
+def _lemmas(given: dict[Fact, Flags], cells: Cells) -> Iterator[list[Premise]]:
+    """Each fact that is not given and yet follows, with its premises."""
+    for fact, holds in given.items():
+        for edge in np.flatnonzero(~holds).tolist():
             if premises := cells.premises(fact, edge):
-                yield [literals[edge], *sorted(-facts[given][place] for given, place in premises)]
-
-
-def _cells(network: Network, edges: Graph, facts: Facts, assignment: Assignment) -> Cells:
-    given = {fact: assignment.holds(literals) for fact, literals in facts.items()}
-    return Cells(len(network.nodes), edges.one, edges.other, given)
+                yield [(fact, edge), *sorted(premises)]

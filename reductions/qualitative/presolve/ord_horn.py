@@ -11,6 +11,7 @@ from reductions.contract import Answer, Task
 from reductions.errors import WrongAnswer
 from reductions.ir import Ints
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
+from reductions.qualitative.encodings.graph import places_on
 from reductions.qualitative.model import Network, Pairs
 from reductions.qualitative.presolve.local_search import repaired
 
@@ -26,8 +27,7 @@ def presolve(network: Network, task: Task) -> Answer[Coordinates] | None:
         return answered("unsat", conflict=_on_an_empty_pair(network))
     settled = _Order(network.calculus, len(network.nodes), pairs).settle()
     if isinstance(settled, set):
-        ends = (link[:2] if link.one < link.other else link[1::-1] for link in network.constraints)
-        return answered("unsat", conflict=[place for place, pair in enumerate(ends) if pair in settled])
+        return answered("unsat", conflict=places_on(network, settled))
     return None if settled is None or task.want in ("count", "all") else answered("sat", [settled])
 
 

@@ -140,6 +140,9 @@ def test_with_no_compiler_the_backends_answer(monkeypatch):
     for instance in (nested, replace(nested, calculus=tabled("rcc8"))):
         result = solved(instance)
         assert result.checked and result.backend
+    broken = network([(5, "po", 0), (0, "ntpp", 1), (1, "tpp", 2), (2, "dc ec", 0), (2, "ec", 3)], calculus="rcc8")
+    task = BackendTask(Settings(), "verdict", Clock({"encode": 0, "solve": 0}))
+    assert task.decide(broken, registry.encoding_for(broken, None)).conflict == [1, 2, 3]
 
 
 @pytest.mark.parametrize("name", ["allen", "point", "cardinal"])
