@@ -58,9 +58,11 @@ class Declarations:
     functions: dict[str, Function] = field(default_factory=dict)
     skipped: dict[tuple[Namespace, str], Unsupported] = field(default_factory=dict)
     """The names of unsupported declarations, each with the error that a use of it gives."""
+    resolved: dict[tuple[object, ...], int] = field(default_factory=dict)
+    """A cache of the terms for a symbol and its operands. Whatever gives a symbol a meaning empties it."""
 
     def copy(self) -> "Declarations":
-        return Declarations(**{name: dict(table) for name, table in vars(self).items()})
+        return Declarations(**{name: dict(table) for name, table in vars(self).items() if name != "resolved"})
 
     def sort(self, expression: Expression, local: Mapping[str, Sort] | None = None, depth: int = 0) -> Sort:
         head, *given = expression.listed("a sort", 2) if expression.kind == "list" else [expression]
@@ -94,6 +96,7 @@ class Declarations:
     def unused(self, name: Expression) -> str:
         """The name for a new constant, function or definition."""
         text = name.symbol()
+        self.resolved.clear()
         if (
             text in self.macros
             or text in self.functions

@@ -122,6 +122,7 @@ class Script:
                 self._declare(name, command)
             except Unsupported as error:
                 error.line = error.line or command.line
+                self.level.scope.resolved.clear()
                 self.level.scope.skipped.update(dict.fromkeys(list(self._names_of(name, command)), error))
         else:
             self._control(name, command)
@@ -152,6 +153,7 @@ class Script:
         except InputError:
             while len(macros) > count:
                 macros.popitem()
+                self.level.scope.resolved.clear()
             raise
 
     def _declared(self, used: Sequence[int]) -> Check:

@@ -20,13 +20,14 @@ _GAP_OR_QUOTATION = re.compile(r'(?:;.*|\s)+|(\|[^|]*\||"[^"]*")')
 _UNSEEN = str.maketrans("", "", "\ufeff\u200b")
 _SIMPLE = re.compile(r"[A-Za-z~!@$%^&*_+=<>.?/-][\w~!@$%^&*+=<>.?/-]*", re.ASCII)
 _RESERVED = frozenset(("!", "_", "as", "exists", "forall", "let", "match", "par"))
+Kind = Literal["list", "symbol", "reserved", "numeral", "keyword", "literal"]
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class Expression:
     """A literal is a string, a decimal or a bit vector. A reserved word between bars is a plain symbol."""
 
-    kind: Literal["list", "symbol", "reserved", "numeral", "keyword", "literal"]
+    kind: Kind
     text: str
     items: list["Expression"]
     line: int
@@ -68,11 +69,13 @@ def outside(what: str, line: int | None) -> Unsupported:
 
 def expressions(text: str, line: int = 1) -> Iterator[Expression]:
     """The top-level expressions of a text that starts on this line, each as soon as it is complete."""
-    unclosed = list[Expression]()
+    unclosed, words = list[Expression](), dict[str, tuple[Kind, str]]()
     for found in _TOKEN.finditer(text):
         group = found.lastgroup
         if group == "word":
-            done = _word(found[group], line)
+            word = found[group]
+            kind, word = words.get(word) or words.setdefault(word, _classified(word))
+            done = Expression(kind, word, [], line)
         elif group == "open":
             unclosed.append(Expression("list", "", [], line, found.end() - 1))
             if len(unclosed) > MAX_DEPTH:
@@ -110,9 +113,8 @@ def excerpt(text: str, expression: Expression) -> str:
     return " ".join(own.split())
 
 
-def _word(word: str, line: int) -> Expression:
-    if not word.isascii():
-        word = word.translate(_UNSEEN)
+def _classified(word: str) -> tuple[Kind, str]:
+    word = word.translate(_UNSEEN)
     if word[0] in "0123456789#":
-        return Expression("numeral" if word.isascii() and word.isdigit() else "literal", word, [], line)
-    return Expression("keyword" if word[0] == ":" else "reserved" if word in _RESERVED else "symbol", word, [], line)
+        return "numeral" if word.isascii() and word.isdigit() else "literal", word
+    return "keyword" if word[0] == ":" else "reserved" if word in _RESERVED else "symbol", word

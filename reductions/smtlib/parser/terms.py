@@ -41,15 +41,27 @@ class Elaborator:
         return found
 
     def _term(self, expression: Expression) -> Recursive[int]:
-        if expression.kind != "list" or expression.starts_with("as"):
+        if expression.kind != "list":
             return self._leaf(expression)
         head, *rest = expression.listed("a term", 2)
         if head.kind == "reserved":
-            return (yield from self._special(expression))
+            return self._applied(expression, []) if head.text == "as" else (yield from self._special(expression))
         operands = []
         for operand in rest:
-            operands.append(self._leaf(operand) if operand.kind != "list" else (yield self._term(operand)))
-        return self._applied(head, operands)
+            if operand.kind == "symbol":
+                operands.append(self._plain(operand, []))
+            else:
+                operands.append((yield self._term(operand)))
+        return self._plain(head, operands) if head.kind == "symbol" else self._applied(head, operands)
+
+    def _plain(self, symbol: Expression, operands: list[int]) -> int:
+        if not operands and (bound := self._local.get(symbol.text)):
+            return bound[-1]
+        key, resolved = (symbol.text, *operands), self._scope.resolved
+        if (place := resolved.get(key)) is None:
+            place = resolved[key] = self._applied(symbol, operands)
+        self._table.lines[place] = symbol.line
+        return place
 
     def _within(self, local: Mapping[str, int], body: Expression) -> Recursive[int]:
         for name, place in local.items():
@@ -152,18 +164,9 @@ class Elaborator:
         scope, terms = self._scope, table.terms
         sorts = [terms[one].sort for one in operands]
         macro, function = scope.macros.get(name), scope.functions.get(name)
-        if (
-            macro
-            and [terms[one].sort for one in macro.parameters] == sorts
-            and wanted in (None, terms[macro.body].sort)
-        ):
-            place = (
-                table.substituted(macro.body, dict(zip(macro.parameters, operands, strict=True)))
-                if sorts
-                else macro.body
-            )
-            table.lines[place] = table.line
-            return place
+        fits = macro and [terms[one].sort for one in macro.parameters] == sorts
+        if macro and fits and wanted in (None, terms[macro.body].sort):
+            return table.substituted(macro.body, dict(zip(macro.parameters, operands, strict=True)))
         if function and list(function.takes) == sorts and wanted in (None, function.gives):
             return table.add("apply", function.gives, operands, name)
         if name in scope.members:
