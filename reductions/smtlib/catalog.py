@@ -1,5 +1,8 @@
 """What this package offers."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from reductions.catalog import (
     Catalog,
     Deferred,
@@ -28,6 +31,12 @@ def _eager() -> Procedure:
     return Procedure(decide, encode, objection)
 
 
+def _eager_cores() -> Callable[..., object]:
+    from reductions.smtlib.eager.procedure import for_cores
+
+    return for_cores
+
+
 def _rewrite() -> Procedure:
     from reductions.smtlib.translate.procedure import rewrite
 
@@ -46,6 +55,12 @@ def _venn() -> Procedure:
     return Procedure(decide, encode)
 
 
+def _venn_cores() -> Callable[..., object]:
+    from reductions.smtlib.translate.to_sets import for_cores
+
+    return for_cores
+
+
 def _read_script() -> Read:
     from reductions.smtlib.parser.script import read
 
@@ -58,15 +73,17 @@ def _families() -> tuple[Make, ...]:
     return datatypes, finite_sets, linear
 
 
+_EAGER = Encoding.deferred(
+    "eager", "with no quantifier: finite domains, unfolded on demand", _eager, PRESOLVE, labelled=False
+)
+_REGIONS = Encoding.deferred("regions", "as for sets", _venn, labelled=False, compares=True)
 CATALOG = Catalog(
     problems=(
         Problem.deferred(
             "datatypes",
             "SMT-LIB formulas over datatypes and codatatypes, with quantifiers",
             _operations,
-            Encoding.deferred(
-                "eager", "no quantifiers: finite domains, and fields unfolded on demand", _eager, PRESOLVE
-            ),
+            replace(_EAGER, for_cores=Deferred(_eager_cores)),
             Encoding.deferred("rewrite", "as for trees", _rewrite, uses_backend=False),
             Encoding.deferred("equalities", "as for trees", _equalities, labelled=False, compares=True),
         ),
@@ -74,7 +91,7 @@ CATALOG = Catalog(
             "finite-sets",
             "SMT-LIB formulas over cvc5's finite sets",
             _operations,
-            Encoding.deferred("regions", "as for sets", _venn, labelled=False, compares=True),
+            replace(_REGIONS, for_cores=Deferred(_venn_cores)),
         ),
     ),
     readers=(Reader("smt2", (".smt2",), "SMT-LIB scripts over datatypes or finite sets", Deferred(_read_script)),),

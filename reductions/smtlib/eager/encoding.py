@@ -11,7 +11,7 @@ from reductions.smtlib.eager.facts import UNKNOWNS, Fact
 from reductions.smtlib.eager.lists import Lists, capacities
 from reductions.smtlib.eager.nodes import BOTH, NEGATIVE, POSITIVE, Layout, Node, layouts
 from reductions.smtlib.eager.symmetry import Symmetry
-from reductions.smtlib.model import BOOL, Check, Sort, Term
+from reductions.smtlib.model import BOOL, Sort, Term
 from reductions.smtlib.translate.selector_guards import unguarded
 
 MAX_DOMAIN = 256
@@ -26,8 +26,9 @@ Table = dict[tuple[Node, ...], Node]
 class Encoding:
     """With `narrow`, a term gets no Booleans for the values that forward checking takes from it."""
 
-    def __init__(self, check: Check, *, narrow: bool) -> None:
-        self.check, self.symmetry = check, Symmetry(check)
+    def __init__(self, symmetry: Symmetry, *, narrow: bool) -> None:
+        self.check = check = symmetry.check
+        self.symmetry = symmetry
         self.clauses = Clauses()
         self.layouts = layouts(check, self._binary_sorts())
         self.nodes = Lists(self.clauses, capacities(check, self.layouts))

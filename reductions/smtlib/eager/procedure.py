@@ -19,6 +19,7 @@ from reductions.smtlib.eager.clauses import Mark
 from reductions.smtlib.eager.closure import Lemmas
 from reductions.smtlib.eager.encoding import Encoding
 from reductions.smtlib.eager.probing import probe
+from reductions.smtlib.eager.symmetry import Symmetry
 from reductions.smtlib.model import Check
 from reductions.smtlib.translate.skolem import skolemised
 from reductions.smtlib.values import Model, completed, require_one_model
@@ -56,35 +57,29 @@ def decide(check: Check, task: Task, *, presolve: bool | None) -> Answer[Model]:
     require_one_model(task)
     presolve = presolving.wanted(presolve, task)
     with task.timed("encode"):
-        encoding = Encoding(skolemised(check), narrow=presolve)
-        nodes, budget = encoding.nodes, 2 * len(encoding.nodes.waiting) + len(check.terms)
-        congruent = encoding.congruence(MAX_UPFRONT)
-        nodes.unfold(min(budget, MAX_UNFOLDED))
-        nodes.leave_arrays()
-    finite = all(node.layout.finite for node in encoding.node_of.values())
-    solver, lemmas, doublings = _Solver(encoding, task, presolve, final=finite and congruent), Lemmas(nodes), 0
-    while (truths := solver.solve()) is not None:
-        candidate = Candidate(encoding, truths)
-        if candidate.consistent:
-            models = [completed(check, candidate.model())] if task.want != "verdict" else []
-            return Answer("sat", models, facts=solver.facts)
-        with task.timed("encode"):
-            before = encoding.clauses.mark
-            lemmas.refute(candidate.closure, candidate.cycles, 10 * len(check.terms))
-            deeper = candidate.clashes and doublings < MAX_DOUBLINGS and budget << doublings < MAX_UNFOLDED
-            nodes.unfold(budget << doublings if deeper else 0)
-            doublings += deeper
-            assert encoding.clauses.mark != before, "a conflict always gives a new clause"
-    return Answer("unsat", facts=solver.facts, conflict=range(len(check.assertions)) if _is_recursive(check) else None)
+        symmetry = Symmetry(skolemised(check))
+        solver = _Solver(Encoding(symmetry, narrow=presolve), task, presolve=presolve)
+    candidate = solver.refined()
+    if candidate is None:
+        return Answer("unsat", facts=solver.facts, conflict=symmetry.pigeons)
+    return Answer("sat", [completed(check, candidate.model())], facts=solver.facts)
+
+
+def for_cores(check: Check, task: Task) -> Encoded[None]:
+    """The clauses that refute a check, with no fact built in, so that a solver's core names all that it needs."""
+    encoding = Encoding(Symmetry(skolemised(check), ignored=True), narrow=False)
+    _Solver(encoding, task, presolve=False).refined()
+    return Encoded(encoding.clauses.ir(), lambda assignment: None)
 
 
 def encode(check: Check) -> Encoded[Model]:
     """Where unfolding comes to no end, the one IR is that of `equalities`, which ranks the subterms."""
-    if _is_recursive(check):
+    used = check.closure(term.sort for term in check.terms)
+    if any(sort in check.closure(check.inside(sort)) for sort in used):
         from reductions.smtlib.translate import procedure
 
         return procedure.encode(check)
-    encoding = Encoding(skolemised(check), narrow=False)
+    encoding = Encoding(Symmetry(skolemised(check)), narrow=False)
     congruent = encoding.congruence(MAX_EXPORTED)
     encoding.nodes.unfold(MAX_UNFOLDED)
     if not congruent or encoding.nodes.waiting or not encoding.transitivity(MAX_EXPORTED // 3):
@@ -100,17 +95,20 @@ def encode(check: Check) -> Encoded[Model]:
     return Encoded(encoding.clauses.ir(), decode)
 
 
-def _is_recursive(check: Check) -> bool:
-    return any(sort in check.closure(check.inside(sort)) for sort in check.closure(term.sort for term in check.terms))
-
-
 class _Solver:
     """Solves the clauses as they are by now. A backend that can is given just the new ones, unless they are many."""
 
-    def __init__(self, encoding: Encoding, task: Task, presolve: bool, *, final: bool) -> None:
+    def __init__(self, encoding: Encoding, task: Task, *, presolve: bool) -> None:
         self._encoding, self._clauses, self._task = encoding, encoding.clauses, task
         self._probes = MAX_PROBES if presolve else 0
-        self._incremental = not final
+        congruent = encoding.congruence(MAX_UPFRONT)
+        self._incremental = not (congruent and all(node.layout.finite for node in encoding.node_of.values()))
+        built = sum(term.operator == "construct" for term in encoding.check.terms)
+        self._budget = 2 * len(encoding.nodes.waiting) + built
+        """How many equations to unfold."""
+        if not self._clauses.refuted:
+            encoding.nodes.unfold(min(self._budget, MAX_UNFOLDED))
+        encoding.nodes.leave_arrays()
         self._session: Session | None = None
         self._loaded, self._room = Mark(), 0
 
@@ -118,7 +116,23 @@ class _Solver:
     def facts(self) -> dict[str, bool]:
         return {} if self._session else {"presolved": True}
 
-    def solve(self) -> Sequence[bool] | None:
+    def refined(self) -> Candidate | None:
+        """A candidate that gives a model, or None if there is none."""
+        nodes, lemmas, doublings = self._encoding.nodes, Lemmas(self._encoding.nodes), 0
+        while (truths := self._solve()) is not None:
+            candidate = Candidate(self._encoding, truths)
+            if candidate.consistent:
+                return candidate
+            with self._task.timed("encode"):
+                before, budget = self._clauses.mark, self._budget << doublings
+                lemmas.refute(candidate.closure, candidate.cycles, 10 * len(self._encoding.check.terms))
+                deeper = candidate.clashes and doublings < MAX_DOUBLINGS and budget < MAX_UNFOLDED
+                nodes.unfold(budget if deeper else 0)
+                doublings += deeper
+                assert self._clauses.mark != before, "a conflict always gives a new clause"
+        return None
+
+    def _solve(self) -> Sequence[bool] | None:
         clauses = self._clauses
         if self._probes and clauses.refuted:
             return None

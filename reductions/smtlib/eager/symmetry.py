@@ -22,8 +22,10 @@ MAX_PRECEDENCES = 20_000
 
 
 class Symmetry:
-    def __init__(self, check: Check) -> None:
-        self._check = check
+    """The facts of a check, and what may be assumed beside them without loss of generality; nothing if `ignored`."""
+
+    def __init__(self, check: Check, *, ignored: bool = False) -> None:
+        self.check = check
         self.facts: list[Fact] = conjuncts(check)
         """Those to encode."""
         self.constraints = Constraints(check, self.facts)
@@ -32,13 +34,15 @@ class Symmetry:
         self.fixed: list[tuple[int, str]] = []
         self.precedences: list[tuple[list[int], list[str]]] = []
         """Terms and constructors: a term may have one of them only if an earlier term has the one before."""
+        self.pigeons: list[int] | None = None
+        """The assertions that keep more terms apart than their sort has values, if the search met such a clique."""
         self._staircases: dict[Sort, tuple[list[int], list[str]]] = {}
         self._unknowns: dict[Sort, list[int]] = defaultdict(list)
         for place, (operator, sort, _, _) in enumerate(check.terms):
             if operator in UNKNOWNS and sort in check.datatypes:
                 self._unknowns[sort].append(place)
         self._sorts = [s for s in self._unknowns if sum(not fields for fields in check.datatypes[s].values()) > 1]
-        if not self._sorts:
+        if ignored or not self._sorts:
             return
         unary = dict(self.constraints.unary)
         swaps = self._drop_staircases(unary) or Swaps(check, self.facts)
@@ -67,7 +71,7 @@ class Symmetry:
 
     def _without(self, constructors: Collection[tuple[Sort, str]], places: Iterable[int]) -> list[int]:
         """Those of the terms in which none of the constructors stands."""
-        check, spoiled = self._check, set[int]()
+        check, spoiled = self.check, set[int]()
         for place in reached(check.terms, listed := list(places)):
             if mentioned(check, place) in constructors or not spoiled.isdisjoint(check.terms[place].operands):
                 spoiled.add(place)
@@ -76,7 +80,7 @@ class Symmetry:
     def _drop_staircases(self, unary: dict[int, tuple[int, int]]) -> Swaps | None:
         """A script may break a symmetry itself, by leaving its i-th term the first i values. That hides the symmetry,
         and does less than a clique. Any model of the other facts can be permuted to fit, so such facts are dropped."""
-        check, masks = self._check, defaultdict[Sort, dict[int, int]](dict)
+        check, masks = self.check, defaultdict[Sort, dict[int, int]](dict)
         for subject, mask in unary.values():
             if (sort := check.terms[subject].sort) in self._sorts and not check.inside(sort):
                 masks[sort][subject] = masks[sort].get(subject, mask) & mask
@@ -97,9 +101,9 @@ class Symmetry:
 
     def _narrow(self, place: int, mask: int) -> None:
         """Forward checking: a term that has one value left takes it from its neighbours."""
-        sort = self._check.terms[place].sort
+        sort = self.check.terms[place].sort
         every, neighbours = self.constraints.every(sort), self.constraints.neighbours[sort]
-        enumeration, waiting = not self._check.inside(sort), [(place, mask)]
+        enumeration, waiting = not self.check.inside(sort), [(place, mask)]
         for place, mask in waiting:
             before = self.allowed.get(place, every)
             self.allowed[place] = left = before & mask
@@ -109,7 +113,11 @@ class Symmetry:
     def _break(self, sort: Sort, names: list[str], places: list[int]) -> None:
         bits, every = self.constraints.bits[sort], self.constraints.every(sort)
         unused, used, rest = sum(bits[name] for name in names), 0, []
-        for place in _clique_first(places, self.constraints.neighbours[sort], len(bits) + 1):
+        clique, others = _ranked(places, self.constraints.neighbours[sort], len(bits) + 1)
+        if len(clique) > self.check.finite.get(sort, len(clique)):
+            members = set(clique[: self.check.finite[sort] + 1])
+            self.pigeons = [one.label for one in self.facts if members.issuperset(self.check.terms[one.place].operands)]
+        for place in (*clique, *others):
             if unused and not self.allowed.get(place, every) & ~unused:
                 self.fixed.append((place, names[used]))
                 self._narrow(place, bits[names[used]])
@@ -129,10 +137,10 @@ def _staircase(masks: Mapping[int, int], bits: Mapping[str, int]) -> tuple[list[
     return (places, order) if all(masks[place] & step == step for place, step in steps) else None
 
 
-def _clique_first(places: list[int], neighbours: Mapping[int, set[int]], enough: int) -> list[int]:
-    """A large clique, and then the others by falling degree."""
+def _ranked(places: list[int], neighbours: Mapping[int, set[int]], enough: int) -> tuple[list[int], list[int]]:
+    """A large clique, and the other terms by falling degree."""
     ranked = sorted(places, key=lambda place: -len(neighbours.get(place, ())))
     bits = {place: 1 << number for number, place in enumerate(ranked[:MAX_CLIQUE_NODES]) if place in neighbours}
     graph = [sum(bits.get(other, 0) for other in neighbours[place]) for place in bits]
     clique = [ranked[number] for number in large_clique(graph, enough, CLIQUE_EFFORT)]
-    return list(dict.fromkeys([*clique, *ranked]))
+    return clique, list(dict.fromkeys([*clique, *ranked]))[len(clique) :]

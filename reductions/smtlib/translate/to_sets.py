@@ -1,11 +1,13 @@
 """A check over finite sets as a formula of `reductions.sets`, and its solution as a model."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 from typing import cast
 
 from reductions.contract import Answer, Encoded, Task
 from reductions.errors import InputError, Refusal
+from reductions.ir import NO_LABEL
 from reductions.sets.language import model as sets
 from reductions.sets.solution import Solution, Unnamed
 from reductions.sets.venn import encoding as venn
@@ -27,7 +29,16 @@ def encode(check: Check) -> Encoded[Model]:
 def decide(check: Check, task: Task) -> Answer[Model]:
     require_one_model(task)
     answer = venn.decide(_translated(check), task)
-    return Answer(answer.status, (_model(check, solution) for solution in answer.models))
+    conflict = answer.conflict and [place for place in answer.conflict if place < len(check.assertions)]
+    return Answer(answer.status, (_model(check, solution) for solution in answer.models), conflict=conflict)
+
+
+def for_cores(check: Check, task: Task) -> Encoded[Solution]:
+    """The conjuncts after the assertions are definitions, and get no label."""
+    encoded = venn.for_cores(_translated(check), task)
+    labels = encoded.ir.clause_labels.copy()
+    labels[labels >= len(check.assertions)] = NO_LABEL
+    return replace(encoded, ir=replace(encoded.ir, clause_labels=labels))
 
 
 def _translated(check: Check) -> sets.Formula:
