@@ -49,7 +49,7 @@ def test_random_formulas_are_a_mix():
 def test_a_disguise_keeps_the_count(seed):
     formula = parse(Sample(seed, confined=True).text, "sets")
     disguised = parse(write(disguise(formula, Seeded(seed))).text, "sets")
-    assert solved(disguised, want="count").count == solved(formula, want="count").count
+    assert solved(disguised, want="count").count == solved(formula, want="count").count >= 0
 
 
 @settings(max_examples=25)

@@ -79,7 +79,7 @@ def test_what_is_written_reads_back_as_the_same(seed):
     original = parse(Sample(seed, confined=True).text, "sets")
     again = parse(write(original).text, "sets")
     assert len(again.conjuncts) == len(original.conjuncts)
-    assert solved(again, want="count").count == solved(original, want="count").count
+    assert solved(again, want="count").count == solved(original, want="count").count >= 0
 
 
 @pytest.mark.parametrize(
