@@ -37,7 +37,6 @@ def optimum(ir: IR, solver: str, weights: Sequence[int], bounded: Callable[[int]
         model = optimiser.compute()
         if model is None:
             raise Undecided("RC2 found no solution, although there is one")
-        bounded(optimiser.cost)
     booleans = np.zeros(lowered.ir.booleans + 1, bool)
     booleans[[literal for literal in model if 0 < literal < len(booleans)]] = True
     return lowered.lift(Assignment(booleans))

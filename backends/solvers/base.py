@@ -1,7 +1,7 @@
 """What the adapters share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -32,6 +32,18 @@ class Solver(ABC):
     def _identity(self, assignment: Assignment, watched: Ints) -> Ints:
         """What a blocking clause negates: literals that hold in just the solutions that agree on the watched ones."""
         return np.where(assignment.holds(watched), watched, -watched)
+
+
+class Optimiser(Solver):
+    """An adapter whose solver minimises a sum by itself."""
+
+    max_cost: int
+    """The largest sum of weights that it holds exactly."""
+    has_cores = True
+
+    @abstractmethod
+    def optimum(self, costs: Mapping[int, int]) -> Assignment:
+        """For a satisfiable IR: the assignment with the least sum of these Booleans' costs. This uses it up."""
 
 
 def typed(text: str) -> bool | int | float | str:

@@ -11,15 +11,17 @@ import numpy as np
 from ortools.sat.python import cp_model_helper as library
 
 from backends.formats.text import rendered
-from backends.solvers.base import Solver, typed
+from backends.solvers.base import Optimiser, typed
 from reductions.errors import Undecided, UsageError, quoted
 from reductions.ir import IR, Assignment, Rows
 
 _NO_BOUND = 2**62
 
 
-class CpSat(Solver):
+class CpSat(Optimiser):
     """Boolean `b` is CP-SAT's variable `b - 1`, so a negative literal keeps its number. The integers follow."""
+
+    max_cost = 2**50
 
     def __init__(self, ir: IR, *, incremental: bool, threads: int, parameters: Mapping[str, str] | None = None) -> None:
         self._booleans = ir.booleans
@@ -46,8 +48,15 @@ class CpSat(Solver):
             raise UsageError(f"CP-SAT refuses its parameters: {response.solution_info[:200]}")
         if response.status not in (library.CpSolverStatus.OPTIMAL, library.CpSolverStatus.FEASIBLE):
             raise Undecided(f"CP-SAT gave up: {response.solution_info[:200] or response.status.name}")
+        self._proved = response.status == library.CpSolverStatus.OPTIMAL
         values = np.array([0, *response.solution], np.int64)
         return Assignment(values[: self._booleans + 1] != 0, values[self._booleans + 1 :])
+
+    def optimum(self, costs: Mapping[int, int]) -> Assignment:
+        self._model.merge_text_format(f"objective{{vars:{list(map(_reference, costs))} coeffs:{list(costs.values())}}}")
+        if (assignment := self.solve()) is None or not self._proved:
+            raise Undecided("CP-SAT proved no optimum")
+        return assignment
 
     def core(self) -> list[int]:
         """CP-SAT can name the wrong literals when its presolve finds the conflict, so its core is tested."""

@@ -18,7 +18,7 @@ from pybind11_abseil.status import StatusNotOk
 from backends.passes.chains import TO_INTEGER_PROGRAM
 from backends.passes.lowered import Lowered, lower
 from backends.passes.tidy import without_degenerate_clauses
-from backends.solvers.base import Solver, typed
+from backends.solvers.base import Optimiser, typed
 from reductions.errors import Refusal, Undecided, UsageError, WrongAnswer, quoted
 from reductions.ir import IR, Assignment
 from reductions.ir.evaluate import require_satisfied
@@ -30,8 +30,11 @@ _TITLES = {"highs": "HiGHS", "scip": "SCIP"}
 _INFEASIBLE = (result_pb2.TERMINATION_REASON_INFEASIBLE, result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED)
 
 
-class Milp(Solver):
+class Milp(Optimiser):
     """Boolean `b` is column `b - 1`, and the integers follow. An assumption fixes a column's bounds."""
+
+    max_cost = MAX_MAGNITUDE // 100
+    has_cores = False
 
     def __init__(
         self, ir: IR, *, incremental: bool, threads: int, name: str, parameters: Mapping[str, str] | None = None
@@ -52,6 +55,15 @@ class Milp(Solver):
     def solve(self, assumptions: Sequence[int] = ()) -> Assignment | None:
         self._assumed = list(dict.fromkeys(map(int, assumptions)))
         return self._solved(self._assumed)
+
+    def optimum(self, costs: Mapping[int, int]) -> Assignment:
+        objective = self._model.objective.linear_coefficients
+        objective.ids.extend(boolean - 1 for boolean in sorted(costs))
+        objective.values.extend(costs[boolean] for boolean in sorted(costs))
+        self._options.relative_gap_tolerance = 0
+        if (assignment := self.solve()) is None or not self._proved:
+            raise Undecided(f"{_TITLES[self._name]} proved no optimum")
+        return assignment
 
     def core(self) -> list[int]:
         """A MILP solver gives none, so runs of assumptions are left out while the conflict stays, halving each time."""
@@ -96,6 +108,7 @@ class Milp(Solver):
                 columns.lower_bounds[abs(literal) - 1], columns.upper_bounds[abs(literal) - 1] = 0, 1
         if result.termination.reason in _INFEASIBLE:
             return None
+        self._proved = result.termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL
         for solution in result.solutions:
             if solution.primal_solution.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE:
                 return self._lift(self._rounded(np.array(solution.primal_solution.variable_values.values), assumed))

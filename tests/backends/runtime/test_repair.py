@@ -18,7 +18,7 @@ from tamis.qualitative import network
 from tests.support import DATA, command, hard_cnf, records, solved
 
 REHEARSAL = DATA / "repair" / "rehearsal.csv"
-BACKENDS = ["auto", "pysat:kissat404", *(name for name in REGISTERED if ":" not in name)]
+BACKENDS = ["auto", "pysat:kissat404", "pysat:lingeling", *(name for name in REGISTERED if ":" not in name)]
 
 
 def random_network(calculus):
