@@ -1,6 +1,7 @@
 """The closure engine: RCC8 and a user's calculus against GQR, and large hierarchies of regions.
 
-Times are those of whole commands, less the time of the same command on a network of one link.
+Against GQR, times are those of whole commands, less that of the same command on a network of one link. The others are
+the sums of a record's stages: reading, solving and checking.
 """
 
 import argparse
@@ -11,9 +12,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import product
 from math import isqrt
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
-from benchmarks.measure import TAMIS, best_of, prepare, table
+from benchmarks.measure import TAMIS, best_of, prepare, run, table
 from reductions.common.seeded import Seeded
 from reductions.contract import Written
 from reductions.qualitative import calculi, families
@@ -74,12 +77,20 @@ class Bench:
         path.write_text(network([f"0 1 ( {'EC' if 'rcc8' in command else '<'} )"]))
         return best_of(2 * self.repeats, [*command, path]).seconds
 
-    def run(self, command: Command, text: str, repeats: int | None = None) -> tuple[str, float, float]:
-        """The output, the seconds after start-up, and the megabytes."""
+    def run(self, command: Command, text: str, repeats: int | None = None) -> tuple[str, float]:
+        """The output, and the seconds after start-up."""
         path = self.folder / "network.csp"
         path.write_text(text)
         ran = best_of(repeats or self.repeats, [*command, path])
-        return ran.output, max(ran.seconds - self.start_up(command), 0.001), ran.megabytes
+        return ran.output, max(ran.seconds - self.start_up(command), 0.001)
+
+    def quickest(self, text: str, *flags: str) -> dict[str, Any]:
+        """The record of an RCC8 network, with the sum of its stages as `total`."""
+        path = self.folder / "network.csp"
+        path.write_text(text)
+        command = [*TAMIS, "solve", "--json", *RCC8, *flags, path]
+        records = [json.loads(run(command).output) for _ in range(self.repeats)]
+        return min(({**own, "total": sum(own["seconds"].values())} for own in records), key=itemgetter("total"))
 
     def drawn(
         self, model: Callable[..., Written], calculus: str, nodes: int, degrees: Sequence[float], count: int
@@ -91,14 +102,14 @@ class Bench:
         return "".join(text.replace("\n", " #network\n", 1) for text in texts)
 
     def against_gqr(self, title: str, text: str, calculus: str, *flags: str) -> list[object]:
-        output, seconds, _ = self.run((*TAMIS, "solve", "--json", "--calculus", calculus), text)
+        output, seconds = self.run((*TAMIS, "solve", "--json", "--calculus", calculus), text)
         ours = [json.loads(line)["status"] for line in output.splitlines()]
         row: list[object] = [title, ours.count("sat"), ours.count("unsat"), seconds]
         if self.gqr is None:
             return row
         name = calculus.removesuffix(".spec")
         name = name if name == calculus else os.path.relpath(name, os.environ["GQR_DATA_DIR"])
-        output, peer, _ = self.run((self.gqr.resolve(), "c", "-C", name, *flags), text)
+        output, peer = self.run((self.gqr.resolve(), "c", "-C", name, *flags), text)
         if ours != [{"1": "sat", "0": "unsat"}[line[-1]] for line in output.splitlines() if line[-3:-1] == ": "]:
             raise SystemExit(f"tamis and GQR disagree on {title}")
         return [*row, peer, seconds / peer]
@@ -116,14 +127,13 @@ class Bench:
         yield self.against_gqr(".spec, model A, 60 nodes", text, spans)
 
     def cliffs(self) -> Iterator[list[object]]:
-        solve = (*TAMIS, "solve", "--json", *RCC8)
         planted = families.planted(Seeded(self.seed), "rcc8", 3100, 4, 0.3).text.splitlines()[1:-1]
         text = network([*planted, "3100 3101 ( NTPP )", "3101 0 ( NTPP )", "3100 0 ( DC )"])
-        stages = [json.loads(self.run(solve, text, 1)[0])["seconds"] for _ in range(self.repeats)]
-        read, rest = min(own["read"] for own in stages), min(sum(own.values()) - own["read"] for own in stages)
+        record = self.quickest(text)
+        read, rest = record["seconds"]["read"], record["total"] - record["seconds"]["read"]
         yield ["3,100 regions with one bad triangle, after reading", rest, "reading", read, rest / read]
         text = network([*hierarchy(12_000), "11999 0 ( DC EC )"])
-        plain, explained = self.run(solve, text)[1], self.run((*solve, "--explain"), text)[1]
+        plain, explained = self.quickest(text)["total"], self.quickest(text, "--explain")["total"]
         yield ["12,000 regions, --explain", explained, "the plain run", plain, explained / plain]
         text = network(hierarchy(2200))
         row: list[object] = ["2,200 regions, close", seconds := self.run((*TAMIS, "close", *RCC8), text, 1)[1]]
@@ -135,13 +145,12 @@ class Bench:
     def scale(self) -> Iterator[list[object]]:
         for shape in (hierarchy, mosaic):
             times = []
-            for size, repeats in ((10_000, self.repeats), (100_000, 1)):
-                lines = shape(size)
-                output, seconds, megabytes = self.run((*TAMIS, "solve", "--json", *RCC8), network(lines), repeats)
-                if not json.loads(output)["checked"]:
+            for size in (10_000, 100_000):
+                record = self.quickest(network(lines := shape(size)))
+                if not record["checked"]:
                     raise SystemExit(f"the {shape.__name__} has no checked model")
-                times.append(seconds)
-                yield [shape.__name__, size, len(lines), seconds, megabytes, seconds / times[0]]
+                times.append(record["total"])
+                yield [shape.__name__, size, len(lines), times[-1], record["peak_mb"], times[-1] / times[0]]
 
 
 def main() -> None:
