@@ -16,6 +16,8 @@ from reductions.smtlib.translate.selector_guards import unguarded
 
 MAX_DOMAIN = 256
 MAX_DOMAIN_IN_RECURSION = 4
+TABLE_DISCOUNT = 10
+"""A table grows only linearly with the applications, and lemmas would need most of it anyway."""
 _FLIPPED = (0, NEGATIVE, POSITIVE, BOTH)
 
 Symbol = tuple[str, str, Layout]
@@ -30,7 +32,7 @@ class Encoding:
         self.check = check = symmetry.check
         self.symmetry = symmetry
         self.clauses = Clauses()
-        self.layouts = layouts(check, self._binary_sorts())
+        self.layouts = layouts(check, self._binary_sorts(), symmetry.landmarks)
         self.nodes = Lists(self.clauses, capacities(check, self.layouts))
         self.literals = [0] * len(check.terms)
         self.node_of: dict[int, Node] = {}
@@ -48,6 +50,9 @@ class Encoding:
                 self.literals[place] = self.nodes.has(node, True) if term.sort == BOOL else 0
             elif polarity:
                 self.literals[place] = self._literal(term, polarity)
+        for places in symmetry.landmarks.values():
+            for number, place in enumerate(places, 1):
+                self.nodes.number(self.node_of[place], number)
         for fact in self.symmetry.facts:
             self._state(fact)
         self._break_symmetry()
@@ -69,6 +74,7 @@ class Encoding:
             points = prod(len(one.names) for one in sorts)
             tabulated = all(one.finite and not one.with_fields for one in sorts) and points <= len(unknown)
             cost = len(unknown) * (points if tabulated else len(table)) * (1 + gives.width)
+            cost //= TABLE_DISCOUNT if tabulated else 1
             if cost > limit:
                 whole = False
                 continue
@@ -88,7 +94,7 @@ class Encoding:
         are too many."""
         from reductions.common import chordal
 
-        edges = [pair for pair in self.nodes.equations if not pair[0].layout.names]
+        edges = [pair for pair in self.nodes.equations if not pair[0].layout.names and not pair[0].layout.flat]
         listed = list(dict.fromkeys(node for pair in edges for node in pair))
         numerals = [node for node in listed if node.ground]
         if not edges or len(numerals) ** 3 > 6 * limit:

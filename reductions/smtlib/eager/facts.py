@@ -43,14 +43,14 @@ class Constraints:
         self.unary: dict[int, tuple[int, int]] = {}
         """For a fact's number, a term and the constructors that the fact leaves it; it says nothing more."""
         self.neighbours: dict[Sort, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
-        """For each datatype, the graph of the disequalities between its unknowns."""
+        """For each sort, the graph of the disequalities between its unknowns."""
         for number, (place, truth, _) in enumerate(facts):
             operator, _, operands, _ = terms[place]
             if operator == "=" and not truth and all(terms[one].operator in UNKNOWNS for one in operands):
                 left, right = operands
-                if left != right and (sort := terms[left].sort) in self.bits:
-                    self.neighbours[sort][left].add(right)
-                    self.neighbours[sort][right].add(left)
+                if left != right:
+                    self.neighbours[terms[left].sort][left].add(right)
+                    self.neighbours[terms[left].sort][right].add(left)
             elif choice := self._choice(operands if operator == "or" else (place,)):
                 subject, mask = choice
                 self.unary[number] = subject, mask if truth else self.every(terms[subject].sort) & ~mask

@@ -1,4 +1,4 @@
-"""Lists of finite values as arrays, counted from the list's end, with the length in the order encoding.
+"""Lists of flat values as arrays, counted from the list's end, with the length in the order encoding.
 
 Unfolding counts from the head, so each push or pop moves every element, and a solver must learn anew where it is. From
 the end, an element stays in its cell, as in the frame axioms of planning. Of a list that outgrows its array, the upper
@@ -29,8 +29,8 @@ def capacities(check: Check, layouts: Mapping[Sort, Layout]) -> dict[Layout, int
     found = {}
     for sort in pushes:
         layout = layouts[sort]
-        infinite = [inner for fields in layout.fields for inner in fields if not inner.finite]
-        if len(layout.names) == 2 and len(layout.with_fields) == 1 and infinite == [layout]:
+        others = [inner for fields in layout.fields for inner in fields if not inner.flat]
+        if len(layout.names) == 2 and len(layout.with_fields) == 1 and others == [layout]:
             capacity = max(2 * longest[sort], min(pushes[sort], MAX_GUESSED))
             width = sum(1 + inner.width for inner in layout.fields[layout.with_fields[0]])
             if terms[sort] * capacity * width <= MAX_BOOLEANS:
@@ -92,8 +92,8 @@ class Lists(Nodes):
             add(-same, -one, other)
             add(-same, one, -other)
         for filled, *cells in zip(longer, self._views[left][0].cells, self._views[right][0].cells, strict=False):
-            for pair in zip(*cells, strict=True):
-                add(-same, -filled, self.equal(*pair, POSITIVE))
+            for cell, twin in zip(*cells, strict=True):
+                add(-same, -filled, self.equal(cell, twin, POSITIVE))
         for pair in zip(self._head(left), self._head(right), strict=False):
             add(-same, self.equal(*pair, POSITIVE))
 
@@ -103,7 +103,8 @@ class Lists(Nodes):
         for one, other, *cells in zip(*lengths, self._views[left][0].cells, self._views[right][0].cells, strict=False):
             differences.append(differs := clauses.boolean())
             clauses.add(-differs, one, other)
-            clauses.add(-differs, -one, -other, *(-self.equal(*pair, NEGATIVE) for pair in zip(*cells, strict=True)))
+            alike = (self.equal(cell, twin, NEGATIVE) for cell, twin in zip(*cells, strict=True))
+            clauses.add(-differs, -one, -other, *(-literal for literal in alike))
         clauses.add(same, lengths[0][-1], lengths[1][-1], *differences)
 
     def _is_array(self, node: Node) -> bool:
@@ -111,7 +112,7 @@ class Lists(Nodes):
 
     def _head(self, node: Node) -> list[Node]:
         """The fields beside the tail, if they have been asked for."""
-        return [one for one in node.fields.get(node.layout.with_fields[0], ()) if one.layout.finite]
+        return [one for one in node.fields.get(node.layout.with_fields[0], ()) if one.layout.flat]
 
     def _longer(self, node: Node) -> list[int]:
         """The literals of a list's length, one more than its array has cells."""
@@ -119,7 +120,7 @@ class Lists(Nodes):
         if node not in self._views:
             (link,) = layout.with_fields
             self._views[node] = (array := _Array(self.has(node, link))), 0
-            array.cells = [[self.fresh(one) for one in layout.fields[link] if one.finite] for _ in range(capacity)]
+            array.cells = [[self.fresh(one) for one in layout.fields[link] if one.flat] for _ in range(capacity)]
         array, popped = self._views[node]
         while len(array.longer) <= popped + capacity:
             array.longer.append(self.clauses.boolean())

@@ -9,7 +9,7 @@ part of them has been written, each model of the script satisfies it.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -29,19 +29,24 @@ class Layout:
     names: list[str]
     binary: bool
     """Whether the constructor is a number in binary (the log encoding), and not a finite domain."""
+    landmarks: int = 0
+    """So many values of an open sort have a number, from 1 on, as their code. All others have the code 0."""
     fields: list[list[Layout]] = field(default_factory=list, repr=False)
 
     def __post_init__(self) -> None:
         self.numbers = {name: number for number, name in enumerate(self.names)}
-        self.width = max(len(self.names) - 1, 0).bit_length() if self.binary else len(self.names)
+        self.width = max(len(self.names) - 1, self.landmarks).bit_length() if self.binary else len(self.names)
         self.with_fields: list[int] = []
+        self.flat = self.finite or self.landmarks > 0
+        """Whether an equation is defined without unfolding."""
 
 
-def layouts(check: Check, binary: Collection[Sort]) -> dict[Sort, Layout]:
+def layouts(check: Check, binary: Collection[Sort], landmarks: Mapping[Sort, Sized]) -> dict[Sort, Layout]:
     found = {}
     for sort in check.sorts:
         names = ["false", "true"] if sort == BOOL else list(check.datatypes.get(sort, ()))
-        found[sort] = Layout(sort, sort in check.finite, names, len(names) <= 2 or sort in binary)
+        numbered = len(landmarks.get(sort, ()))
+        found[sort] = Layout(sort, sort in check.finite, names, len(names) <= 2 or sort in binary, numbered)
     for sort, layout in found.items():
         own = check.datatypes.get(sort, {})
         layout.fields = [[found[inner] for inner in own.get(name, {}).values()] for name in layout.names]
@@ -69,7 +74,7 @@ class Nodes:
         self.clauses = clauses
         self.equations: dict[tuple[Node, Node], int] = {}
         self.waiting: deque[Definition] = deque()
-        self._finite: list[Definition] = []
+        self._flat: list[Definition] = []
         self._defined: dict[int, int] = {}
         self._count = 0
         self._built: dict[tuple[object, ...], Node] = {}
@@ -81,9 +86,10 @@ class Nodes:
         clauses, count = self.clauses, len(layout.names)
         if layout.binary:
             code = [clauses.boolean() for _ in range(layout.width)]
-            for bit in range(layout.width):  # The number is at most that of the last constructor.
-                if not (count - 1) >> bit & 1:
-                    clauses.add(-code[bit], *(-code[up] for up in range(bit, layout.width) if (count - 1) >> up & 1))
+            last = max(count - 1, layout.landmarks)
+            for bit in range(layout.width):  # The number is at most the last.
+                if not last >> bit & 1:
+                    clauses.add(-code[bit], *(-code[up] for up in range(bit, layout.width) if last >> up & 1))
             return self._node(layout, code)
         if allowed is None:
             return self._node(layout, clauses.domain(count))
@@ -97,6 +103,10 @@ class Nodes:
             self._built[key] = node = self._node(layout, (), constructor)
             node.fields[constructor], node.ground = fields, all(one.ground for one in fields)
         return self._built[key]
+
+    def number(self, node: Node, number: int) -> None:
+        """Make a node a landmark, before any equation with it is defined."""
+        node.code = [TRUE if number >> bit & 1 else FALSE for bit in range(node.layout.width)]
 
     def of_literal(self, layout: Layout, literal: int) -> Node:
         return self.built(layout, literal == TRUE) if abs(literal) == TRUE else self._node(layout, [literal])
@@ -135,10 +145,10 @@ class Nodes:
                 if built.layout.names and not built.fields[built.known]:
                     return self.has(other, built.known)
             literal = self.equations[left, right] = self.clauses.boolean()
-        if left.layout.names and (missing := polarity & ~self._defined.get(literal, 0)):
+        if (left.layout.names or left.layout.flat) and (missing := polarity & ~self._defined.get(literal, 0)):
             self._defined[literal] = self._defined.get(literal, 0) | missing
-            if left.layout.finite:
-                self._finite.append((literal, left, right, missing))
+            if left.layout.flat:
+                self._flat.append((literal, left, right, missing))
             elif left.ground or right.ground:
                 self.waiting.appendleft((literal, left, right, missing))
             else:
@@ -146,10 +156,10 @@ class Nodes:
         return literal
 
     def unfold(self, budget: int = 0) -> None:
-        """Define every equation over a finite sort, and this many others: with ground terms first, then by depth."""
-        while self._finite or (budget > 0 and self.waiting):
-            budget -= not self._finite
-            self._define(self._finite.pop() if self._finite else self.waiting.popleft())
+        """Define every equation over a flat sort, and this many others: with ground terms first, then by depth."""
+        while self._flat or (budget > 0 and self.waiting):
+            budget -= not self._flat
+            self._define(self._flat.pop() if self._flat else self.waiting.popleft())
 
     def whole(self, node: Node) -> Sequence[int]:
         """For a node of a finite sort, a literal for each value."""
@@ -174,7 +184,7 @@ class Nodes:
 
     def _define(self, definition: Definition) -> None:
         same, left, right, polarity = definition
-        known = left.known if right.known is None else right.known
+        known = (left.known if right.known is None else right.known) if left.layout.names else None
         if polarity & POSITIVE:
             self._equal_parts(same, left, right, known)
         if polarity & NEGATIVE:
@@ -197,12 +207,13 @@ class Nodes:
     def _some_part_differs(self, same: int, left: Node, right: Node, known: int | None) -> None:
         """Values with one constructor and equal fields are equal (congruence)."""
         clauses, layout = self.clauses, left.layout
-        if layout.binary and layout.width > 1:
+        if layout.landmarks or (layout.binary and layout.width > 1):
             differences = [clauses.boolean() for _ in left.code]
             for differs, one, other in zip(differences, left.code, right.code, strict=True):
                 clauses.add(-differs, one, other)
                 clauses.add(-differs, -one, -other)
-            clauses.add(same, *differences)
+            unnumbered = clauses.all_of([-bit for bit in left.code]) if layout.landmarks else FALSE
+            clauses.add(same, unnumbered, *differences)
             return
         for constructor in range(len(layout.names)) if known is None else (known,):
             pairs = zip(self.fields(left, constructor), self.fields(right, constructor), strict=True)

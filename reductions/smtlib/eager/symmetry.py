@@ -36,12 +36,21 @@ class Symmetry:
         """Terms and constructors: a term may have one of them only if an earlier term has the one before."""
         self.pigeons: list[int] | None = None
         """The assertions that keep more terms apart than their sort has values, if the search met such a clique."""
+        self.landmarks: dict[Sort, list[int]] = {}
+        """For an open sort whose values lists or trees hold, terms that surely differ. Each can be given a number."""
         self._staircases: dict[Sort, tuple[list[int], list[str]]] = {}
         self._unknowns: dict[Sort, list[int]] = defaultdict(list)
         for place, (operator, sort, _, _) in enumerate(check.terms):
             if operator in UNKNOWNS and sort in check.datatypes:
                 self._unknowns[sort].append(place)
         self._sorts = [s for s in self._unknowns if sum(not fields for fields in check.datatypes[s].values()) > 1]
+        for sort in {
+            inner for outer in self._unknowns if outer in check.inside(outer) for inner in check.inside(outer)
+        }:
+            if sort.kind in ("int", "uninterpreted"):
+                numerals = [place for place, term in enumerate(check.terms) if term[:2] == ("numeral", sort)]
+                graph = {} if ignored else self.constraints.neighbours[sort]
+                self.landmarks[sort] = numerals or _ranked(list(graph), graph, len(graph))[0]
         if ignored or not self._sorts:
             return
         unary = dict(self.constraints.unary)
