@@ -15,7 +15,8 @@ from reductions.recursion import Recursive, unwind
 from reductions.smtlib.model import BOOL, INT, MAX_TERMS, QUANTIFIERS, Check, Sort, Term, free_variables
 from reductions.smtlib.values import Cell, Crowd, Element, Model, Tree, Value, completed
 
-SAMPLES = 12
+SAMPLES, DEPTH = 12, 3
+ALL_VALUES, FINITE_DEPTH = 1000, 100
 STEPS = 3000
 
 
@@ -112,7 +113,8 @@ class _World:
 
     def _quantified(self, term: Term) -> Recursive[bool | None]:
         *variables, body = term.operands
-        samples = [self._samples(self._check.terms[variable].sort, 3) for variable in variables]
+        sorts = (self._check.terms[variable].sort for variable in variables)
+        samples = [self._samples(sort, FINITE_DEPTH if sort in self._check.finite else DEPTH) for sort in sorts]
         decisive, sure, outer = term.operator == "exists", all(every for _, every in samples), dict(self._bound)
         truth = None
         for values in product(*(values for values, _ in samples)):
@@ -160,12 +162,13 @@ class _World:
             return [0, 1, -1] if sort == INT else [Element(n) for n in range(3)], False
         if (sort, depth) not in self._sampled:
             found: list[Value] = []
-            every = depth > 0
+            small = self._check.finite.get(sort, ALL_VALUES + 1) <= ALL_VALUES
+            every, most = depth > 0, ALL_VALUES if small else SAMPLES
             for constructor, fields in self._check.datatypes[sort].items() if depth else ():
                 below = [self._samples(inner, depth - 1) for inner in fields.values()]
-                choices = list(islice(product(*(values for values, _ in below)), SAMPLES + 1))
+                choices = list(islice(product(*(values for values, _ in below)), most + 1))
                 found += (self._built(Cell(sort, constructor, choice)) for choice in choices)
-                every &= len(choices) <= SAMPLES and all(whole for _, whole in below)
+                every &= len(choices) <= most and all(whole for _, whole in below)
             given = (tree for tree in self._merged if self._cells[tree].sort == sort)
             self._sampled[sort, depth] = list(dict.fromkeys([*found, *islice(given, SAMPLES)])), every
         return self._sampled[sort, depth]

@@ -21,6 +21,7 @@ from reductions.smtlib.eager.encoding import Encoding
 from reductions.smtlib.eager.probing import probe
 from reductions.smtlib.eager.symmetry import Symmetry
 from reductions.smtlib.model import Check
+from reductions.smtlib.translate.expansion import expanded, is_expandable
 from reductions.smtlib.translate.skolem import skolemised
 from reductions.smtlib.values import Model, completed, require_one_model
 
@@ -39,8 +40,8 @@ MAX_NESTING = 100
 
 
 def objection(check: Check) -> str | None:
-    if any(term.operator == "variable" for term in skolemised(check).terms):
-        return "it has a quantifier"
+    if not is_expandable(skolemised(check)):
+        return "a quantifier ranges over more than a few values"
     used = check.closure(term.sort for term in check.terms)
     if any(sort.kind == "codatatype" for sort in used):
         return "it has a codatatype"
@@ -57,7 +58,7 @@ def decide(check: Check, task: Task, *, presolve: bool | None) -> Answer[Model]:
     require_one_model(task)
     presolve = presolving.wanted(presolve, task)
     with task.timed("encode"):
-        symmetry = Symmetry(skolemised(check))
+        symmetry = Symmetry(expanded(skolemised(check)))
         solver = _Solver(Encoding(symmetry, narrow=presolve), task, presolve=presolve)
     candidate = solver.refined()
     if candidate is None:
@@ -67,7 +68,7 @@ def decide(check: Check, task: Task, *, presolve: bool | None) -> Answer[Model]:
 
 def for_cores(check: Check, task: Task) -> Encoded[None]:
     """The clauses that refute a check, with no fact built in, so that a solver's core names all that it needs."""
-    encoding = Encoding(Symmetry(skolemised(check), ignored=True), narrow=False)
+    encoding = Encoding(Symmetry(expanded(skolemised(check)), ignored=True), narrow=False)
     _Solver(encoding, task, presolve=False).refined()
     return Encoded(encoding.clauses.ir(), lambda assignment: None)
 
@@ -79,7 +80,7 @@ def encode(check: Check) -> Encoded[Model]:
         from reductions.smtlib.translate import procedure
 
         return procedure.encode(check)
-    encoding = Encoding(Symmetry(skolemised(check)), narrow=False)
+    encoding = Encoding(Symmetry(expanded(skolemised(check))), narrow=False)
     congruent = encoding.congruence(MAX_EXPORTED)
     encoding.nodes.unfold(MAX_UNFOLDED)
     if not congruent or encoding.nodes.waiting or not encoding.transitivity(MAX_EXPORTED // 3):

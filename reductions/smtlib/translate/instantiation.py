@@ -5,10 +5,11 @@ terms are chosen, and where `t` is always among them, only ground applications a
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice, product
 
-from reductions.smtlib.model import BOOL, Check, Sort, Table, free_variables
+from reductions.smtlib.model import Check, Sort, Table, free_variables
+from reductions.smtlib.translate.expansion import few_values
 
 MAX_INSTANCES = 64
 MAX_ROUNDS = 8
@@ -30,21 +31,12 @@ def with_instances(check: Check, loose: Sequence[int]) -> Check:
     return check.asserting(table.terms, [moved[place] for place in check.assertions])
 
 
-def finite_values(check: Check, table: Table, sort: Sort, depth: int = MAX_ROUNDS) -> Iterator[int]:
-    """As ground terms, the values of those constructors that have only finitely many."""
-    if sort == BOOL:
-        yield from (table.formula("or"), table.formula("and"))
-    for name, fields in check.datatypes.get(sort, {}).items() if depth else ():
-        if all(check.finite.get(inner, MAX_INSTANCES + 1) <= MAX_INSTANCES for inner in fields.values()):
-            for below in product(*(finite_values(check, table, inner, depth - 1) for inner in fields.values())):
-                yield table.add("construct", sort, below, name)
-
-
 class _Candidates:
     """For each term with a variable, the ground terms that the equations of the check could make it."""
 
     def __init__(self, check: Check, table: Table) -> None:
         self._check, self._table = check, table
+        self._few = few_values(check, table)
         self._free = free_variables(check.terms)
         self._found: dict[int, dict[int, None]] = defaultdict(dict)
         self._ground: dict[tuple[str, str, Sort], list[tuple[int, ...]]] = defaultdict(list)
@@ -63,7 +55,7 @@ class _Candidates:
         subject = terms[operands[0]].sort
 
         def options(operand: int) -> list[int]:
-            few = islice(finite_values(check, self._table, terms[operand].sort), MAX_INSTANCES)
+            few = self._few[terms[operand].sort][:MAX_INSTANCES]
             return list(dict.fromkeys([*self._of(operand), *(few if self._free[operand] else ())]))
 
         found = [*islice(product(*map(options, operands)), MAX_INSTANCES), *self._ground[operator, name, subject]]

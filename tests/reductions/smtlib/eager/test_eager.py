@@ -21,13 +21,15 @@ DECLARATIONS = """(declare-sort U 0)
 (declare-datatype P ((pair (fst U) (snd O)) (plain (number Int))))
 (declare-datatype L ((nil) (cons (hd E) (tl L))))
 (declare-datatype N ((succ (pred N)) (zero)))
+(declare-datatype S ((push (top Int) (who U) (rest S)) (empty)))
 (declare-datatype T ((leaf) (bud) (node (left T) (right T)) (box (held P))))
 (declare-fun f (T) T) (declare-fun g (E Bool) O) (declare-fun h (U) U) (declare-fun k (L) E) (declare-fun q (O) Bool)
 """
 SYMBOLS = {
     "Bool": ["true", "on O", "q O"],
-    "Int": ["0", "1", "number P"],
-    "U": ["fst P", "h U"],
+    "Int": ["0", "1", "number P", "top S"],
+    "S": ["empty", "push Int U S", "rest S"],
+    "U": ["fst P", "h U", "who S"],
     "E": ["e0", "e1", "it O", "hd L", "k L"],
     "O": ["none", "some E", "flag Bool", "snd P", "g E Bool"],
     "P": ["pair U O", "plain Int", "held T"],
@@ -42,7 +44,7 @@ def script(seed):
     """Over a few of the sorts, so that terms meet often."""
     chance = random.Random(seed)
     sorts = chance.sample(list(SYMBOLS), chance.randint(1, 3))
-    usable = [*sorts, *chance.sample(list(SYMBOLS), 2)]
+    usable = [*sorts, *chance.sample(list(SYMBOLS), 2), *(["Int", "U"] if "S" in sorts else [])]
 
     def term(sort, depth):
         symbols = [one for one in map(str.split, SYMBOLS[sort]) if set(one[1:]) <= set(usable)]

@@ -17,6 +17,7 @@ SETS = "(declare-const A (Set Int))(declare-const B (Set Int))(declare-const x I
 INTS = "(declare-const l (L Int))"
 WRAP = NAT + "(declare-datatype W ((wrap (un N)) (other (to N))))"
 FUN = NAT + "(declare-fun g (N Bool) N)(declare-fun q (N) Bool)"
+NEXT = "(declare-datatype K ((k0) (k1 (bit Bool))))(declare-fun next (K) K)"
 COLOURS = "(declare-datatype Colour ((r) (g)))(declare-const C (Set Colour))(declare-const c Colour)"
 SOME = "(define-fun after ((k N) (q Bool)) Bool (exists ((m N)) (and (= m (s k)) q)))"
 
@@ -46,6 +47,8 @@ TABLE = [
     (FUN, "(and (= (g a true) (s a)) (= a (s (g b true))) (= a b))", "unsat"),
     (FUN, "(and (forall ((x N)) (q (s x))) (not (q (s a))))", "unsat"),
     (FUN, "(forall ((t Bool)) (distinct (g a t) (g a (not t))))", "sat"),
+    (NEXT, "(forall ((x K) (y K)) (= (= (next x) y) (and (= (next y) x) (distinct x y))))", "unsat"),
+    (NEXT, "(forall ((x K)) (and (distinct (next x) x) (exists ((y K)) (= (next y) x))))", "sat"),
     (FUN, "(forall ((x N)) (q x))", "unknown"),
     ("(declare-datatype R ((red) (mk (is-red Bool))))(declare-const r R)", "(and (is-red r) (is-mk r))", "sat"),
     ("(declare-const |a\xa0b| Bool)(declare-const |a b| Bool)", "(distinct |a\xa0b| |a b|)", "sat"),
