@@ -2,7 +2,7 @@
 
 Holes are cliques of literals that exclude each other. A set of pigeons with too few holes has some hole with more
 literals than one of its pigeons, so the search probes for such a crowded hole, and grows a matching outward from it.
-It asks only which literals exclude which, so names, signs and order do not matter. It is greedy, and can miss.
+It asks only which literals exclude which, so names, signs and order only break ties. Being greedy, it can miss.
 """
 
 from collections.abc import Iterator
