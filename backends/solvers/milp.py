@@ -18,6 +18,7 @@ from pybind11_abseil.status import StatusNotOk
 from backends.passes.chains import TO_INTEGER_PROGRAM
 from backends.passes.lowered import Lowered, lower
 from backends.passes.tidy import without_degenerate_clauses
+from backends.runtime.worker import Stopped
 from backends.solvers.base import Optimiser, typed
 from reductions.errors import Refusal, Undecided, UsageError, WrongAnswer, quoted
 from reductions.ir import IR, Assignment
@@ -102,7 +103,7 @@ class Milp(Optimiser):
         try:
             result = run(self._name, self._model, self._options)
         except RuntimeError as error:
-            raise Undecided(f"{_TITLES[self._name]} failed: {error}") from None
+            raise Stopped("crash", f"{_TITLES[self._name]} failed: {error}") from None
         finally:
             for literal in assumed:
                 columns.lower_bounds[abs(literal) - 1], columns.upper_bounds[abs(literal) - 1] = 0, 1
