@@ -138,7 +138,7 @@ class _Space:
             regions = Rows.of([[end for k in side for end in (k, k + 1)] for side in sides])
         self._span, self._bounds = int(regions.values.max(initial=0)) + 1, regions.bounds
         self._row = np.arange(len(regions)).repeat(regions.lengths)
-        self._marks = regions.values + self._span * self._row
+        self._marks = regions.values + float(self._span) * self._row  # `np.interp` would convert them for each block.
         steps = np.diff(self._marks, prepend=0)
         if (self._bounds & 1).any() or (steps < 0).any() or (regions.values < 0).any():
             raise WrongAnswer("the runs of cells are out of order")

@@ -140,7 +140,7 @@ private:
             require(0 <= one && one < nodes && 0 <= other && other < nodes, "a node is out of range");
             Label allowed = label(field(2));
             if (one != other && !(allowed == algebra_.anything())) found.push_back({one, other, allowed, number});
-            if (one == other && !allowed.has(identity_)) loop = {{number}};
+            if (one == other && !allowed.has(identity_)) loop = std::vector<int>{number};
             ++number;
         }
         return {algebra_, splitting_, nodes, std::move(found), loop, look_for_signals};

@@ -97,6 +97,14 @@ def test_a_search_long_enough_to_drop_clauses():
     assert answer.status == "unsat" and 0 not in answer.conflict and len(answer.conflict) > len(links) / 2
 
 
+@pytest.mark.parametrize("calculus", [calculi.named("allen"), calculi.named("rcc8"), tabled("rcc8")])
+def test_a_conflict_on_one_pair_or_one_node(calculus):
+    fine = [Constraint(0, 1, 3), Constraint(2, 2, calculus.anything), Constraint(1, 2, 1)]
+    turned = Constraint(2, 1, calculus.converse(2))
+    for last, conflict in ((Constraint(1, 1, 1), [3]), (Constraint(0, 2, 0), [3]), (turned, [2, 3])):
+        assert presolved(Network(calculus, numbered(3), [*fine, last])).conflict == conflict
+
+
 def test_deep_nesting_takes_linear_room():
     chain = [(one, "tpp ntpp" if one % 3 else "ntpp", other) for one, other in pairwise(range(5000))]
     (regions,) = presolved(network(chain, calculus="rcc8")).models
