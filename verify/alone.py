@@ -78,7 +78,10 @@ def milp(name: str, text: str, parameters: dict[str, str]) -> None:
             getattr(options.highs, f"{kind}_options") if name == "highs" else getattr(options.gscip, f"{kind}_params")
         )
         table[key] = value if kind in ("string", "char") else json.loads(value.lower())
-    result = mathopt.solve(model, mathopt.SolverType["HIGHS" if name == "highs" else "GSCIP"], params=options)
+    try:
+        result = mathopt.solve(model, mathopt.SolverType["HIGHS" if name == "highs" else "GSCIP"], params=options)
+    except AttributeError as error:  # ortools 9.15 fails while it translates the solver's error.
+        raise error.__context__ or error from None
     values = result.variable_values() if result.has_primal_feasible_solution() else {}
     print(result.termination.reason.name, *(f"{x}={values[one]:g}" for x, one in variables.items() if values))
 

@@ -155,7 +155,11 @@ def _why(evidence: Evidence) -> str:
         sentences.append("That line is in tamis's own file.")
     if fault.reference is None or not (fault.on_verdict or fault.symptom in MEASURES):
         assert theirs is not None
-        return " ".join([f"{str(theirs.reason).rstrip('.')}.", *sentences])
+        reason = str(theirs.reason).rstrip(".")
+        if fault.symptom.kind == "crash":
+            answers = {result.status for _, result in evidence.opinions if result.decided}
+            reason = "It gave no answer" + (f", where the others say {min(answers)}" if len(answers) == 1 else "")
+        return " ".join([f"{reason[0].upper()}{reason[1:]}.", *sentences])
     witness, right = fault.reference
     measure = MEASURES.get(fault.symptom, verdict)
     agreeing = [str(one) for one, result in evidence.opinions if result.decided and measure(result) == measure(right)]

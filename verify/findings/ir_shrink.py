@@ -118,6 +118,9 @@ def _simpler_rows(row: Clause | _Sum) -> Iterator[Clause | _Sum]:
         return
     yield from (row._replace(literals=terms) for terms in _simpler_terms(row.literals))
     yield from (row._replace(integers=terms) for terms in _simpler_terms(row.integers))
+    for place, (weight, _) in enumerate(row.literals):  # The Boolean is taken to be true.
+        at_least, at_most = (None if bound is None else bound - weight for bound in (row.at_least, row.at_most))
+        yield _Sum(row.literals[:place] + row.literals[place + 1 :], row.integers, at_least, at_most, row.when)
     if row.when:
         yield row._replace(when=0)
     if row.at_least is not None and row.at_most is not None:

@@ -1,0 +1,7 @@
+(set-logic ALL)
+(declare-const a Int)
+(declare-const b Int)
+(assert (<= a 0))
+(assert (and (<= 0 b) (<= b 0)))
+(assert (= (+ (* (- 2) a) b (- 1)) 0))
+(check-sat)

@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-codatatypes ((S1 0)) (((c0 (c0_0 S1) (c0_1 S1)) (other2 (number3 Int)))))
+(declare-const v4 S1)
+(declare-const v5 S1)
+(assert (and true (= v4 (c0 v4 v5 ) ) (= v5 (c0 v5 v5 ) ) (not (= v4 v5 ) ) ))
+(check-sat)
+(get-model)

@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-codatatypes ((S 0)) (((f) (g (h S) (i S)))))
+(declare-const c S)
+(declare-const d Bool)
+(assert (forall ((x S)) (or (not (= c (g x c))) (exists ((x_1 S)) (and (= x (g x_1 c)) (and d (or (= (h x) x_1) (= x f))))))))
+(check-sat)
+(get-model)

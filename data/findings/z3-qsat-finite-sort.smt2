@@ -1,0 +1,7 @@
+(set-option :tactic.default_tactic qsat)
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-datatypes ((S 0)) (((g) (h))))
+(assert (forall ((x S)) (exists ((x_1 S)) (and (not (= x_1 x)) ((_ is g) x_1)))))
+(check-sat)
+(get-model)

@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-const A (FiniteSet Int))
+(declare-const N (FiniteSet (FiniteSet Int)))
+(assert (<= (set.size A) 0))
+(assert (set.in A N))
+(check-sat)
+(get-model)

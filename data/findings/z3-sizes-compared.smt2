@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-const A (FiniteSet Int))
+(declare-const B (FiniteSet Int))
+(assert (set.in 0 A))
+(assert (<= (set.size A) (set.size B)))
+(check-sat)
+(get-model)
