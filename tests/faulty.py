@@ -27,6 +27,13 @@ def cuts_clauses(ir, **keywords):
     return PySat(replace(ir, clauses=cut), name="glucose4", **keywords)
 
 
+def denies_three(ir, **keywords):
+    """Takes Boolean 3 to be false, so it misses solutions and finds no false one."""
+    solver = PySat(ir, name="glucose4", **keywords)
+    solver.add_clause([-3])
+    return solver
+
+
 def stops_early(ir, **keywords):
     """Finds the first solution and no other, so its verdicts are right and its counts too low."""
     solver = PySat(ir, name="glucose4", **keywords)

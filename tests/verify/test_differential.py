@@ -62,8 +62,8 @@ def test_optima_are_compared(tmp_path):
     (tmp_path / "unsat.cnf").write_text("p cnf 3 5\n1 0\n-1 0\n2 3 0\n-2 0\n-2 3 0\n")
     keywords = {"encodings": ["direct"], "output": tmp_path, "jobs": 1, "repair": True}
     assert tamis.diff(tmp_path / "unsat.cnf", backends=["pysat", "cpsat"], certify=True, **keywords).agreed == 1
-    tally = tamis.diff(tmp_path / "unsat.cnf", backends=[faulty.backend("cuts_clauses"), "z3"], **keywords)
-    assert [(one.kind, one.wrong) for one in tally.findings] == [("wrong-optimum", ["direct on cuts_clauses"])]
+    tally = tamis.diff(tmp_path / "unsat.cnf", backends=[faulty.backend("denies_three"), "z3"], **keywords)
+    assert [(one.kind, one.wrong) for one in tally.findings] == [("wrong-optimum", ["direct on denies_three"])]
 
 
 def test_a_false_claim_is_blamed_and_not_shrunk(tmp_path):

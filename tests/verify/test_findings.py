@@ -32,11 +32,11 @@ def in_worker(*call):
 def hunt(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def run(script, family="cnf-random", format="dimacs", encoding="direct", **parameters):
+    def run(script, family="cnf-random", format="dimacs", encoding="direct", backend="pysat", **parameters):
         Path("a solver; really.sh").write_text(f"#!/bin/sh\n{script}\n")
         os.chmod("a solver; really.sh", 0o755)
         external = f"mine={format}:'./a solver; really.sh' {{}} '$(touch ran)'"
-        keywords = {"backends": ["pysat"], "encodings": [encoding], "count": 4, "seed": 1, "jobs": 1}
+        keywords = {"backends": [backend], "encodings": [encoding], "count": 4, "seed": 1, "jobs": 1}
         return tamis.diff(generate=family, parameters=parameters, externals=[external], **keywords)
 
     return run
@@ -84,7 +84,7 @@ def test_the_encoding_of_another_problem_is_shrunk_too(hunt):
 
 def test_terms_numbers_and_declarations_are_shrunk(hunt):
     script = """grep -q 'set.inter.*' "$1" && kill -SEGV $$; echo unknown"""
-    (finding,) = hunt(script, "smt2-sets", "native", "regions", atoms=8).findings
+    (finding,) = hunt(script, "smt2-sets", "native", "regions", "z3", atoms=8).findings
     text = Path(finding.input).read_text()
     assert text.count("declare") == text.count("assert") == 1 and len(text) < 200
 
