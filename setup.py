@@ -13,7 +13,8 @@ def extension(source: Path) -> Pybind11Extension:
         [str(source)],
         depends=sorted(map(str, source.parent.glob("*.hpp"))),
         cxx_std=17,
-        extra_compile_args=["-O3", *(["-mpopcnt"] if platform.machine() == "x86_64" else [])],
+        extra_compile_args=["-O3", "-pthread", *(["-mpopcnt"] if platform.machine() == "x86_64" else [])],
+        extra_link_args=["-pthread"],
         optional=True,
     )
 

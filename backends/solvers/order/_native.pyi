@@ -6,7 +6,15 @@ from reductions.ir import Flags, Ints
 
 class Solver:
     def __init__(
-        self, booleans: int, points: int, atoms: ArrayLike, undo_bytes: int, proof: Callable[[Ints], object] | None, /
+        self,
+        booleans: int,
+        points: int,
+        atoms: ArrayLike,
+        undo_bytes: int,
+        simd_bits: int,
+        threads: int,
+        proof: Callable[[Ints], object] | None,
+        /,
     ) -> None: ...
     def equate(self, twins: ArrayLike, /) -> None: ...
     def add_clauses(self, values: ArrayLike, bounds: ArrayLike, /) -> None: ...

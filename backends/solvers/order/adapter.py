@@ -1,5 +1,6 @@
 """tamis's own CDCL(T) solver, for clauses whose atoms compare integers. Its C++ source is in `native`."""
 
+import os
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -12,9 +13,11 @@ from backends.solvers.order import _native
 from reductions.ir import IR, Assignment, Ints
 
 MAX_POINTS = 10_000
-"""The most integers that it compares natively. Its matrices take about 0.7 bytes for each pair."""
+"""The most integers that it compares natively. Its matrices take under a byte for each pair."""
 UNDO_BYTES = 16 << 20
 """The room for rows of those matrices as they were before each decision. Past it, they are worked out again."""
+SIMD_BITS = 512
+"""The widest vectors that it uses, if the processor has them."""
 
 
 def suits(ir: IR) -> bool:
@@ -37,7 +40,8 @@ class Order(Solver):
         atoms, twins = _distinct(comparisons.literals, place[comparisons.low], place[comparisons.high], count)
         lowered = lower(rest, *TO_CLAUSES)
         self.clausal, self._lift = lowered.ir, lowered.lift
-        self._solver = _native.Solver(lowered.ir.booleans, count, atoms, UNDO_BYTES, proof)
+        threads = min(threads, os.cpu_count() or 1)
+        self._solver = _native.Solver(lowered.ir.booleans, count, atoms, UNDO_BYTES, SIMD_BITS, threads, proof)
         self._solver.equate(twins)
         self._solver.add_clauses(lowered.ir.clauses.values, lowered.ir.clauses.bounds)
 

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import tamis
 from backends.runtime.settings import Settings
 from backends.solvers import registry
 from backends.solvers.order import _native, adapter
@@ -15,16 +16,21 @@ from backends.solvers.registry import BACKENDS, automatic
 from reductions.common.seeded import Seeded
 from reductions.errors import UsageError
 from reductions.ir.evaluate import require_satisfied
+from reductions.qualitative.encodings.endpoints import encode
+from reductions.qualitative.families import model_a
 from reductions.qualitative.model import network
 from tests.backends.comparisons import comparisons, pigeons_in_line
 from tests.backends.random_ir import cases
 from tests.support import solved
+from verify.certificates.certifier import Audit
+from verify.certificates.hinted import CheckedOrder
 from verify.comparison import Comparison
 
 
-@pytest.mark.parametrize("undo_bytes", [adapter.UNDO_BYTES, 600, 0])
+@pytest.mark.parametrize(("undo_bytes", "simd_bits"), [(adapter.UNDO_BYTES, 512), (600, 256), (0, 128)])
 @pytest.mark.parametrize(("points", "density", "groups"), [(12, 3.5, 1), (30, 4, 3), (70, 4.5, 1)])
-def test_it_agrees_with_z3_however_little_it_may_save(points, density, groups, undo_bytes, monkeypatch):
+def test_it_agrees_with_z3_however_little_it_may_save(points, density, groups, undo_bytes, simd_bits, monkeypatch):
+    monkeypatch.setattr(adapter, "SIMD_BITS", simd_bits)
     monkeypatch.setattr(adapter, "UNDO_BYTES", undo_bytes)
     seen = set()
     for seed in range(8):
@@ -72,6 +78,45 @@ def test_a_long_search_keeps_its_answers_through_restarts_and_reductions():
     require_satisfied(ir, session.solve())
 
 
+@pytest.mark.parametrize("groups", [4, 12, 20])
+def test_each_instruction_set_takes_the_same_course(groups, monkeypatch):
+    """The rows are one, two and three cache lines wide."""
+    ir, courses = comparisons(groups, 60, 2, groups), set()
+    for bits in (128, 256, 512):
+        monkeypatch.setattr(adapter, "SIMD_BITS", bits)
+        session = BACKENDS["order"].open(ir)
+        require_satisfied(ir, assignment := session.solve())
+        courses.add((session._solver.conflicts(), assignment.integers.tobytes()))
+    assert len(courses) == 1
+
+
+def test_assumptions_that_stay_on_the_trail_still_count():
+    ir, seeded = comparisons(1, 25, 2), Seeded(1)
+    session, judge = (BACKENDS[name].open(ir, incremental=True) for name in ("order", "pysat"))
+    assumed = [seeded.choice((one, -one)) for one in seeded.sample(range(1, ir.booleans + 1), 60)]
+    while (assignment := session.solve(assumed)) is None:
+        assert set(session.core()) <= set(assumed) and judge.solve(session.core()) is None
+        assumed.remove(seeded.choice(session.core()))
+    require_satisfied(ir, assignment)
+    assert len(assumed) < 55 and all(map(assignment.holds, assumed))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_hard_networks_go_through_both_modes(threads, monkeypatch):
+    """Each unsat is certified on one thread, and each sat is checked."""
+    monkeypatch.setattr(adapter.os, "cpu_count", lambda: 4)
+    long_searches = set()
+    for seed in range(6):
+        ir = encode(tamis.parse(model_a(Seeded(seed), "allen", 110, 10.2, 0.5).text, "csp")).ir
+        session = BACKENDS["order"].open(ir, threads=threads)
+        if (assignment := session.solve()) is None:
+            assert CheckedOrder(ir, audit := Audit()).solve() is None and audit == Audit(refuted=True)
+        else:
+            require_satisfied(ir, assignment)
+        long_searches |= {assignment is None} if session._solver.conflicts() > 400 else set()
+    assert long_searches or threads > 1
+
+
 def test_it_counts_the_weak_orders_of_five_points():
     assert solved(network([], calculus="point", nodes=range(5)), want="count", backend="order").count == 541
 
@@ -85,11 +130,12 @@ def test_past_its_limit_on_points_it_lowers_them(case):
     assert case.seen(assignment) in case.solutions if assignment else not case.solutions
 
 
-def test_a_signal_ends_a_search():
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_signal_ends_a_search(threads):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    session = BACKENDS["order"].open(pigeons_in_line(14))
+    session = BACKENDS["order"].open(pigeons_in_line(14), threads=threads)
     before = signal.signal(signal.SIGVTALRM, interrupt)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -104,13 +150,13 @@ def test_a_signal_ends_a_search():
 )
 def test_the_module_refuses_bad_atoms(atoms):
     with pytest.raises(ValueError):
-        _native.Solver(2, 2, atoms, 0, None)
+        _native.Solver(2, 2, atoms, 0, 512, 1, None)
 
 
 @pytest.mark.parametrize(("values", "bounds"), [([3], [0, 1]), ([0], [0, 1]), ([1], [0, 2]), ([1], [1, 0])])
 def test_the_module_refuses_bad_clauses(values, bounds):
     with pytest.raises(ValueError):
-        _native.Solver(2, 2, [[1, 0, 1]], 0, None).add_clauses(values, bounds)
+        _native.Solver(2, 2, [[1, 0, 1]], 0, 512, 1, None).add_clauses(values, bounds)
 
 
 def test_an_install_without_it_uses_the_libraries(monkeypatch):

@@ -23,15 +23,13 @@ public:
     };
 
     // `edges[literal]` has a negative `from` if the literal is no atom. No two literals have the same edge.
-    Atoms(int points, const std::vector<Edge>& edges) : width_(lines_for(points)), lines_(points * width_) {
+    Atoms(int points, const std::vector<Edge>& edges) : neighbours_(points, points) {
         for (const Edge& edge : edges)
-            if (edge.from >= 0) insert(&lines_[edge.from * width_], edge.to);
+            if (edge.from >= 0) insert(neighbours_[edge.from], edge.to);
         int count = 0;
-        for (const Line& line : lines_) {
-            for (Word word : line.words) {
-                firsts_.push_back(count);
-                count += __builtin_popcountll(word);
-            }
+        for (const Word* word = neighbours_[0]; word != neighbours_[points]; ++word) {
+            firsts_.push_back(count);
+            count += __builtin_popcountll(*word);
         }
         pairs_.resize(count);
         for (size_t literal = 0; literal < edges.size(); ++literal) {
@@ -43,18 +41,17 @@ public:
     }
 
     // The points that some atom compares with this one.
-    const Line* neighbours(int point) const { return &lines_[point * width_]; }
+    const Word* neighbours(int point) const { return neighbours_[point]; }
 
     const Pair& between(int from, int neighbour) const { return pairs_[rank(from, neighbour)]; }
 
 private:
     int rank(int from, unsigned to) const {
-        Word earlier = word_of(neighbours(from), to) & ((Word{1} << to % 64) - 1);
-        return firsts_[from * width_ * Line::WORDS + to / 64] + __builtin_popcountll(earlier);
+        Word earlier = neighbours_[from][to / 64] & ((Word{1} << to % 64) - 1);
+        return firsts_[from * neighbours_.words() + to / 64] + __builtin_popcountll(earlier);
     }
 
-    size_t width_;
-    std::vector<Line> lines_;
+    Rows neighbours_;
     std::vector<int> firsts_;  // For each word, how many bits come before it.
     std::vector<Pair> pairs_;
 };

@@ -1,26 +1,28 @@
-// Decisions by VSIDS (Moskewicz et al. 2001), with target phases (Biere and Fleury 2020) over saved phases.
+// Decisions by VSIDS (Moskewicz et al. 2001), with saved phases and target phases (Biere and Fleury 2020).
 //
 // Each of two search modes has its own scores. REFUTE bumps variables of low levels most, as they split the search
 // evenly. SATISFY bumps those of high levels most, so that it works on what is still wrong and leaves the rest alone.
+// It alone follows the target phases.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <random>
 #include <vector>
 
 #include "heap.hpp"
+#include "modes.hpp"
 #include "trail.hpp"
 
 namespace order {
 
 class Branching {
 public:
-    enum Mode { REFUTE, SATISFY };
-
-    explicit Branching(int variables)
+    Branching(int variables, unsigned seed)
         : heaps_{Heap(variables), Heap(variables)}, saved_(variables), target_(variables, NO_LITERAL) {
-        for (int v = 0; v < variables; ++v) saved_[v] = 2 * v;
+        std::mt19937 random(seed);
+        for (int v = 0; v < variables; ++v) saved_[v] = 2 * v + (seed ? random() % 2 : 0);
     }
 
     Mode mode() const { return mode_; }
@@ -46,14 +48,19 @@ public:
     bool is_active(int v) const { return heaps_[mode_].score(v) >= ACTIVE * steps_[mode_]; }
 
     // The first literals of the trail hold without a conflict. The longest such prefix gives the target phases.
-    void reached(const Trail& trail, int count) {
-        if (count <= record_) return;
+    void offer_target(const Trail& trail, int count) {
+        if (mode_ == REFUTE || count <= record_) return;
         record_ = count;
         for (int place = 0; place < count; ++place) target_[variable(trail[place])] = trail[place];
     }
 
     // Lets a slightly shorter assignment replace a record that leads nowhere.
-    void lower_record() { record_ *= RECORD_KEPT; }
+    void lower_record() {
+        if (mode_ == SATISFY) record_ *= RECORD_KEPT;
+    }
+
+    // The share of the variables in the record.
+    double reached() const { return record_ / double(saved_.size()); }
 
     void forget_target() {
         if (record_ > 0) std::fill(target_.begin(), target_.end(), NO_LITERAL);
@@ -69,13 +76,13 @@ public:
     Literal pick(const Trail& trail) {
         while (!heaps_[mode_].empty()) {
             int v = heaps_[mode_].pop();
-            if (trail.is_open(saved_[v])) return target_[v] == NO_LITERAL ? saved_[v] : target_[v];
+            if (trail.is_open(saved_[v])) return mode_ == REFUTE || target_[v] == NO_LITERAL ? saved_[v] : target_[v];
         }
         return NO_LITERAL;
     }
 
 private:
-    static constexpr double DECAYS[] = {0.98, 0.9}, ACTIVE = 0.03, RECORD_KEPT = 0.99;
+    static constexpr double DECAYS[] = {0.98, 0.9}, ACTIVE = 0.03, RECORD_KEPT = 0.96;
 
     Mode mode_ = REFUTE;
     std::array<Heap, 2> heaps_;

@@ -1,7 +1,6 @@
 // Rows of bits that only grow, and can be taken back level by level.
 #pragma once
 
-#include <algorithm>
 #include <cassert>
 #include <cstdint>
 #include <utility>
@@ -14,34 +13,73 @@ namespace order {
 class Matrix {
 public:
     // Old rows are saved in about `undo_bytes`. When that is full, they are forgotten.
-    Matrix(size_t rows, size_t width, size_t undo_bytes)
-        : width_(width), lines_(rows * width), saved_in_(rows), most_saved_(undo_bytes / sizeof(Line)) {}
+    Matrix(size_t rows, int points, size_t undo_bytes)
+        : rows_(rows, points), old_rows_(0, points), saved_in_(rows), undo_bytes_(undo_bytes) {}
 
-    const Line* operator[](size_t row) const { return &lines_[row * width_]; }
+    const Word* operator[](size_t row) const { return rows_[row]; }
 
-    // Adds the bits to each point's row, counted from `first_row`.
-    void merge(size_t first_row, const Points& points, const Line* gained) {
-        if (!starts_.empty()) save(first_row, points);
-        for (size_t i = 0, width = width_; i < width; ++i) {
-            const Line line = gained[i];
-            Line* first = &lines_[first_row * width + i];
-            for (int point : points) first[point * width] = first[point * width] | line;
+    // Changes rows, and saves each once in a level. It is a local object so that its members stay in registers.
+    template <class Simd>
+    class Writer {
+    public:
+        using Vector = typename Simd::Vector;
+
+        Writer(Matrix& matrix, size_t most_rows) : matrix_(matrix), width_(Simd::vectors(matrix.rows_)) {
+            if (const size_t room = matrix.saved_ + most_rows + 1; matrix.old_places_.size() < room) {
+                matrix.old_places_.resize(room);
+                matrix.old_rows_.reserve(room);
+            }
+            rows_ = Simd::of(matrix.rows_[0]);
+            old_rows_ = Simd::of(matrix.old_rows_[0]);
+            old_places_ = matrix.old_places_.data();
+            saved_in_ = matrix.saved_in_.data();
+            saved_ = matrix.saved_;
+            epoch_ = matrix.epoch_;
         }
-    }
+        ~Writer() { matrix_.saved_ = matrix_.starts_.empty() ? 0 : saved_; }
+
+        // Adds the bits to the row, and calls `added` with the place and the new bits of each vector. Whether a row
+        // is yet to be saved cannot be predicted, so each is copied, and the next overwrites a needless copy.
+        template <class Added>
+        void merge(size_t row, const Vector* gained, Added added) {
+            Vector *bits = rows_ + row * width_, *copy = old_rows_ + saved_ * width_;
+            for (size_t i = 0; i < width_; ++i) {
+                const Vector old = bits[i], more = gained[i];
+                copy[i] = old;
+                bits[i] = old | more;
+                added(i, more & ~old);
+            }
+            old_places_[saved_] = int(row);
+            saved_ += std::exchange(saved_in_[row], epoch_) != epoch_;
+        }
+
+    private:
+        Matrix& matrix_;
+        const size_t width_;
+        Vector *rows_, *old_rows_;
+        int* old_places_;
+        std::uint64_t *saved_in_, epoch_;
+        size_t saved_;
+    };
 
     void open_level() {
-        if (saved_ * width_ > most_saved_) forget();
+        if (saved_ * rows_.words() * sizeof(Word) > undo_bytes_) forget();
         starts_.push_back(saved_);
         ++epoch_;
     }
 
     bool remembers(int level) const { return level >= forgotten_; }
 
+    template <class Simd>
     void undo_to(int level) {
         assert(remembers(level));
-        const size_t width = width_, kept = starts_[level];
-        for (size_t k = saved_; k-- > kept;)
-            for (size_t i = 0; i < width; ++i) lines_[saved_rows_[k] * width + i] = saved_lines_[k * width + i];
+        const size_t width = Simd::vectors(rows_), kept = starts_[level];
+        auto *const rows = Simd::of(rows_[0]), *const old_rows = Simd::of(old_rows_[0]);
+        const int* places = old_places_.data();
+        for (size_t k = saved_; k-- > kept;) {
+            auto* row = rows + places[k] * width;
+            for (size_t i = 0; i < width; ++i) row[i] = old_rows[k * width + i];
+        }
         saved_ = kept;
         starts_.resize(level);
         ++epoch_;  // A row may now be saved a second time in its level, which does no harm.
@@ -49,48 +87,27 @@ public:
 
     // Goes to this level with empty rows, which the caller fills through `unsaved`.
     void clear(int level) {
-        std::fill(lines_.begin(), lines_.end(), Line{});
+        rows_.clear();
         starts_.resize(level);
         forget();
         ++epoch_;
     }
 
-    Line* unsaved(size_t row) { return &lines_[row * width_]; }
+    Word* unsaved(size_t row) { return rows_[row]; }
 
 private:
-    // Each row is saved once in a level. Those that need it are picked out without a branch.
-    void save(size_t first_row, const Points& points) {
-        const size_t width = width_, before = saved_;
-        const std::uint64_t epoch = epoch_;
-        if (saved_rows_.size() < before + points.size) {
-            saved_rows_.resize(before + points.size);
-            saved_lines_.resize(saved_rows_.size() * width);
-        }
-        size_t count = before;
-        for (int point : points) {
-            saved_rows_[count] = int(first_row + point);
-            count += std::exchange(saved_in_[first_row + point], epoch) != epoch;
-        }
-        for (size_t i = 0; i < width; ++i)
-            for (size_t k = before; k < count; ++k) saved_lines_[k * width + i] = lines_[saved_rows_[k] * width + i];
-        saved_ = count;
-    }
-
     void forget() {
         saved_ = 0;
         forgotten_ = int(starts_.size());
     }
 
-    size_t width_;
-    std::vector<Line> lines_;
-
-    std::vector<Line> saved_lines_;
-    std::vector<int> saved_rows_;
-    size_t saved_ = 0;            // How many of those are in use.
-    std::vector<size_t> starts_;  // Where the saved rows of each level start, from level 1.
+    Rows rows_, old_rows_;
+    std::vector<int> old_places_;
+    size_t saved_ = 0;            // How many old rows are in use.
+    std::vector<size_t> starts_;  // Where the old rows of each level start, from level 1.
     std::vector<std::uint64_t> saved_in_;
     std::uint64_t epoch_ = 0;
-    size_t most_saved_;
+    size_t undo_bytes_;
     int forgotten_ = 0;  // The lowest level that can be gone back to.
 };
 

@@ -2,6 +2,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <set>
@@ -9,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "search.hpp"
+#include "portfolio.hpp"
 
 namespace py = pybind11;
 
@@ -28,11 +29,12 @@ class Solver {
 public:
     // Each row of `atoms` is a literal, x and y, and says that the literal holds exactly if x <= y. Unless `proof` is
     // None, `solve` calls it with each stretch of the proof.
-    Solver(int booleans, int points, const Array<std::int32_t>& atoms, size_t undo_bytes, py::object proof)
+    Solver(int booleans, int points, const Array<std::int32_t>& atoms, size_t undo_bytes, int simd_bits, int threads,
+           py::object proof)
         : booleans_(booleans),
           points_(points),
           proof_(std::move(proof)),
-          search_(booleans, points, edges(atoms), undo_bytes, !proof_.is_none()) {}
+          searches_(booleans, points, edges(atoms), {undo_bytes, simd_bits, !proof_.is_none()}, std::max(threads, 1)) {}
 
     // Each row is two literals that stand for the same comparison.
     void equate(const Array<std::int32_t>& twins) {
@@ -40,14 +42,14 @@ public:
         require(rows.shape(1) == 2, "a size is wrong");
         for (py::ssize_t row = 0; row < rows.shape(0); ++row)
             for (int side : {0, 1})
-                search_.add_clause({literal(rows(row, side)), negated(literal(rows(row, !side)))}, true);
+                searches_.add_clause({literal(rows(row, side)), negated(literal(rows(row, !side)))}, true);
     }
 
     void add_clauses(const Array<std::int32_t>& values, const Array<std::int64_t>& bounds) {
         auto at = bounds.unchecked<1>();
         for (py::ssize_t row = 1; row < at.size(); ++row) {
             require(0 <= at(row - 1) && at(row - 1) <= at(row) && at(row) <= values.size(), "a row is out of range");
-            search_.add_clause(literals(values.data() + at(row - 1), values.data() + at(row)));
+            searches_.add_clause(literals(values.data() + at(row - 1), values.data() + at(row)));
         }
     }
 
@@ -56,29 +58,31 @@ public:
         auto poll = [&] {
             py::gil_scoped_acquire held;
             if (PyErr_CheckSignals()) throw py::error_already_set();
-            std::vector<int>& steps = search_.proof_steps();
+            if (proof_.is_none()) return;
+            std::vector<int>& steps = searches_.winner().proof_steps();
             if (steps.empty()) return;
             Array<std::int32_t> stretch(py::ssize_t(steps.size()), steps.data());
             steps.clear();
             proof_(stretch);
         };
         py::gil_scoped_release released;
-        const bool found = search_.solve(assumed, poll);
+        const bool found = searches_.solve(assumed, poll);
         poll();
         return found;
     }
 
     Array<bool> booleans() const {
-        return filled<bool>(booleans_ + 1, [&](int boolean) { return boolean && search_.holds(literal(boolean)); });
+        return filled<bool>(booleans_ + 1,
+                            [&](int boolean) { return boolean && searches_.winner().holds(literal(boolean)); });
     }
 
     Array<std::int64_t> heights() const {
-        return filled<std::int64_t>(points_, [&](int point) { return search_.height(point); });
+        return filled<std::int64_t>(points_, [&](int point) { return searches_.winner().height(point); });
     }
 
-    Array<std::int32_t> decisions() const { return numbers(search_.decisions()); }
-    Array<std::int32_t> core() const { return numbers(search_.core()); }
-    std::uint64_t conflicts() const { return search_.conflicts(); }
+    Array<std::int32_t> decisions() const { return numbers(searches_.winner().decisions()); }
+    Array<std::int32_t> core() const { return numbers(searches_.winner().core()); }
+    std::uint64_t conflicts() const { return searches_.winner().conflicts(); }
 
 private:
     template <class T, class Item>
@@ -105,7 +109,8 @@ private:
     }
 
     std::vector<Edge> edges(const Array<std::int32_t>& atoms) const {
-        require(booleans_ >= 0 && points_ >= 0 && atoms.ndim() == 2 && atoms.shape(1) == 3, "a size is wrong");
+        require(booleans_ >= 0 && 0 <= points_ && points_ <= UINT16_MAX && atoms.ndim() == 2 && atoms.shape(1) == 3,
+                "a size is wrong");
         std::vector<Edge> found(2 * size_t(booleans_), {-1, -1, false});
         std::set<std::pair<int, int>> pairs;
         auto rows = atoms.unchecked<2>();
@@ -122,14 +127,14 @@ private:
 
     int booleans_, points_;
     py::object proof_;
-    Search search_;
+    Portfolio searches_;
 };
 
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
     py::class_<Solver>(module, "Solver")
-        .def(py::init<int, int, const Array<std::int32_t>&, size_t, py::object>())
+        .def(py::init<int, int, const Array<std::int32_t>&, size_t, int, int, py::object>())
         .def("equate", &Solver::equate)
         .def("add_clauses", &Solver::add_clauses)
         .def("solve", &Solver::solve)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -12,21 +11,39 @@
 #include "analysis.hpp"
 #include "branching.hpp"
 #include "clauses.hpp"
+#include "modes.hpp"
 #include "proof.hpp"
 #include "theory.hpp"
 #include "trail.hpp"
 
 namespace order {
 
+struct Options {
+    size_t undo_bytes;
+    int simd_bits;
+    bool proving;
+    bool sharing = false;
+    unsigned seed = 0;
+    double bias = 1;  // As in `Modes`.
+};
+
+// A learnt clause on its way to another search.
+struct Shared {
+    Literals literals;
+    int lbd;
+};
+
 class Search {
 public:
     // `edges` has an entry for each literal, as `Atoms` describes.
-    Search(int variables, int points, std::vector<Edge> edges, size_t undo_bytes, bool proving)
-        : proof_(proving),
+    Search(int variables, int points, std::vector<Edge> edges, const Options& options)
+        : options_(options),
+          modes_(options.bias),
+          proof_(options.proving),
           trail_(variables),
           clauses_(variables),
-          theory_(points, std::move(edges), undo_bytes),
-          branching_(variables),
+          theory_(points, std::move(edges), options.undo_bytes, options.simd_bits),
+          branching_(variables, options.seed),
           analysis_(variables, trail_, clauses_, theory_, branching_, proof_) {}
     Search(const Search&) = delete;
 
@@ -34,28 +51,15 @@ public:
     void add_clause(Literals literals, bool is_lemma = false) {
         const Literal* first = literals.data();
         const Name name = is_lemma ? proof_.lemma(*first, first + 1, first + literals.size()) : proof_.input();
-        backtrack(0);
-        std::sort(literals.begin(), literals.end());
-        Literals open;
-        for (Literal literal : literals) {
-            if (trail_.holds(literal) || (!open.empty() && open.back() == negated(literal))) return;
-            if (trail_.is_open(literal) && (open.empty() || open.back() != literal)) open.push_back(literal);
-        }
-        if (open.size() > 1) {
-            clauses_.add(open, Clauses::NO_LBD, name);
-            return;
-        }
-        if (proof_) proof_.cite(0, name);
-        proof_.derive_once(open);
-        if (open.empty())
-            refuted_ = true;
-        else
-            trail_.assign(open[0], GIVEN);
+        attach(std::move(literals), Clauses::NO_LBD, name);
     }
 
-    // `poll` is called now and then, and may throw to end the search.
+    // `poll` is called now and then, and may throw to end the search. The assumptions that the last call began with too
+    // stay on the trail.
     bool solve(const Literals& assumptions, const std::function<void()>& poll) {
-        backtrack(0);
+        const auto kept = std::mismatch(assumed_.begin(), assumed_.end(), assumptions.begin(), assumptions.end());
+        backtrack(int(kept.first - assumed_.begin()));
+        assumed_ = assumptions;
         core_.clear();
         branching_.forget_target();
         for (std::uint64_t steps = 1; !refuted_; ++steps) {
@@ -66,8 +70,8 @@ public:
                 learn(*conflict);
             } else if (conflicts_ >= next_reduction_) {
                 reduce();
-            } else if (conflicts_ >= next_restart_) {
-                restart(int(assumptions.size()));
+            } else if (conflicts_ >= next_restart_ || modes_.is_over()) {
+                restart();
             } else if (trail_.level() < int(assumptions.size())) {
                 Literal assumed = assumptions[trail_.level()];
                 if (trail_.fails(assumed)) {
@@ -96,11 +100,34 @@ public:
     std::vector<int>& proof_steps() { return proof_.steps; }
     std::uint64_t conflicts() const { return conflicts_; }
 
+    // With `sharing`, `poll` takes learnt clauses from the first, and puts those of other searches in the second.
+    std::vector<Shared> exported, imported;
+
 private:
     static constexpr std::uint64_t POLL_INTERVAL = 256, RESTART_UNIT = 50, FIRST_REDUCTION = 2000,
                                    REDUCTION_GROWTH = 100;
 
-    static constexpr std::uint64_t MODE_LENGTHS[] = {750, 250};  // In conflicts, for each mode.
+    static constexpr int MOST_SHARED_LBD = 16;
+
+    void attach(Literals literals, int lbd, Name name) {
+        backtrack(0);
+        std::sort(literals.begin(), literals.end());
+        Literals open;
+        for (Literal literal : literals) {
+            if (trail_.holds(literal) || (!open.empty() && open.back() == negated(literal))) return;
+            if (trail_.is_open(literal) && (open.empty() || open.back() != literal)) open.push_back(literal);
+        }
+        if (open.size() > 1) {
+            clauses_.add(open, lbd, name);
+            return;
+        }
+        if (proof_) proof_.cite(0, name);
+        proof_.derive_once(open);
+        if (open.empty())
+            refuted_ = true;
+        else
+            trail_.assign(open[0], GIVEN);
+    }
 
     // The clauses go first, as they are the cheaper. Then come the edges that were active in recent conflicts: they
     // often end the level before the others have to be added.
@@ -142,9 +169,11 @@ private:
             refuted_ = true;
             return;
         }
-        branching_.reached(trail_, trail_.start_of_level());
+        branching_.offer_target(trail_, trail_.start_of_level());
         const Literals& learnt = analysis_.learn(conflict);
         int lbd = analysis_.lbd(learnt);
+        modes_.count_conflict(branching_.mode(), lbd);
+        if (options_.sharing && lbd <= MOST_SHARED_LBD) exported.push_back({learnt, lbd});
         if (learnt.size() > 1) {
             backtrack(trail_.origin(learnt[1]).level);
             trail_.assign(learnt[0], clauses_.add(learnt, lbd, proof_.derive(learnt)));
@@ -157,10 +186,14 @@ private:
     }
 
     // The intervals are Luby's 1, 1, 2, 1, 1, 2, 4, ... times the unit, by Knuth's reluctant doubling.
-    void restart(int assumptions) {
-        backtrack(assumptions);
+    void restart() {
+        backtrack(int(assumed_.size()));
         branching_.lower_record();
-        if (conflicts_ >= next_switch_) switch_mode();
+        for (Shared& clause : std::exchange(imported, {})) attach(std::move(clause.literals), clause.lbd, 0);
+        if (modes_.is_over()) {
+            branching_.switch_mode();
+            modes_.begin(branching_.mode(), branching_.reached());
+        }
         if ((luby_run_ & -luby_run_) == luby_term_) {
             ++luby_run_;
             luby_term_ = 1;
@@ -170,19 +203,14 @@ private:
         next_restart_ = conflicts_ + RESTART_UNIT * luby_term_;
     }
 
-    // The two modes take turns that grow slowly longer.
-    void switch_mode() {
-        branching_.switch_mode();
-        rounds_ += branching_.mode() == Branching::REFUTE;
-        next_switch_ = conflicts_ + std::uint64_t(MODE_LENGTHS[branching_.mode()] * std::sqrt(double(rounds_)));
-    }
-
     void reduce() {
         backtrack(0);
         clauses_.reduce(trail_, proof_);
         next_reduction_ = conflicts_ + FIRST_REDUCTION + REDUCTION_GROWTH * ++reductions_;
     }
 
+    Options options_;
+    Modes modes_;
     Proof proof_;
     Trail trail_;
     Clauses clauses_;
@@ -193,11 +221,10 @@ private:
     int propagated_ = 0;      // How much of the trail the clauses have seen.
     Literals active_, idle_;  // The literals that wait for the theory.
     bool refuted_ = false;
-    Literals core_;
+    Literals assumed_, core_;
 
     std::uint64_t conflicts_ = 0, reductions_ = 0, next_reduction_ = FIRST_REDUCTION;
     std::uint64_t next_restart_ = RESTART_UNIT, luby_run_ = 1, luby_term_ = 1;
-    std::uint64_t next_switch_ = MODE_LENGTHS[Branching::REFUTE], rounds_ = 1;
 };
 
 }  // namespace order

@@ -16,13 +16,14 @@ class Theory {
 public:
     static constexpr int COSTS = 8;  // The cost of a step in an explanation is below this.
 
-    Theory(int points, std::vector<Edge> edges, size_t undo_bytes)
+    Theory(int points, std::vector<Edge> edges, size_t undo_bytes, int simd_bits)
         : edges_(std::move(edges)),
           atoms_(points, edges_),
-          closure_(points, undo_bytes),
+          closure_(points, undo_bytes, simd_bits),
+          implied_(edges_.size() + 1),
           arcs_(points),
           visits_(2 * points),
-          below_(lines_for(points)),
+          below_(1, points),
           useful_(2 * points) {}
 
     int height(int point) const { return closure_.height(point); }
@@ -34,15 +35,14 @@ public:
         if (edge.from < 0 || closure_.implies(edge)) return NO_LITERAL;
         arcs_[edge.from].push_back({edge.to, edge.strict, literal, trail.origin(literal).place});
         taken_.push_back(literal);
-        Literal broken = NO_LITERAL;
-        closure_.add(edge, atoms_, [&](Literal implied) {
-            if (implied == NO_LITERAL) return;
-            if (trail.is_open(implied))
-                trail.assign(implied, BY_PATH);
-            else if (trail.fails(implied) && broken == NO_LITERAL)
-                broken = implied;
-        });
-        return broken;
+        Literal *const first = implied_.data(), *const end = closure_.add(edge, atoms_, first), *last = first;
+        for (const Literal* implied = first; implied != end; ++implied) {
+            if (trail.fails(*implied)) return *implied;
+            *last = *implied;
+            last += trail.is_open(*last);
+        }
+        for (const Literal* implied = first; implied != last; ++implied) trail.assign(*implied, BY_PATH);
+        return NO_LITERAL;
     }
 
     void open_level() { closure_.open_level(); }
@@ -63,8 +63,8 @@ public:
     template <class Cost>
     void explain(Literal literal, int end, Cost cost, Literals& out) {
         const Edge& goal = edges_[literal];
-        closure_.beyond(DOWN, goal.to, below_.data());
-        const Line* leads_there[] = {below_.data(), closure_.strictly(DOWN, goal.to)};
+        closure_.beyond(DOWN, goal.to, below_[0]);
+        const Word* leads_there[] = {below_[0], closure_.strictly(DOWN, goal.to)};
         const int start = state(goal.from, goal.strict);
         ++search_;
         for (auto& bucket : buckets_) bucket.clear();
@@ -118,11 +118,12 @@ private:
     std::vector<Edge> edges_;
     Atoms atoms_;
     Closure closure_;
+    Literals implied_;                    // Room for what one edge implies.
     Literals taken_;                      // The literals whose edges were not implied when they came.
     std::vector<std::vector<Arc>> arcs_;  // The same, by the point that they leave.
 
     std::vector<Visit> visits_;
-    std::vector<Line> below_;
+    Rows below_;
     std::vector<const Arc*> useful_;
     std::array<std::vector<int>, COSTS> buckets_;
     std::uint64_t search_ = 0;
