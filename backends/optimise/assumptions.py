@@ -23,15 +23,15 @@ Broken = Callable[[Assignment], Iterable[int]]
 def minimise(
     ir: IR, backend: Backend, session: Session, incumbent: Incumbent[Assignment], broken: Broken | None = None
 ) -> None:
-    """`session` is the backend's, on this IR, and incremental. The incumbent has a weight for each soft literal."""
+    """`session` is the backend's, and incremental. The soft literals are distinct, and weighed by the incumbent."""
     literals: list[int] = ir.soft.literals.tolist()
+    items = {literal: item for item, literal in enumerate(literals)}
     paid = broken or (lambda assignment: np.flatnonzero(~assignment.holds(ir.soft.literals)).tolist())
 
     def oracle(kept: Sequence[int]) -> Solution[Assignment] | Core:
         if (assignment := session.solve([literals[item] for item in kept])) is not None:
             return Solution(frozenset(paid(assignment)), assignment)
-        used = set(session.core())
-        core = list({literals[item]: item for item in kept if literals[item] in used}.values())
+        core = sorted({items[literal] for literal in session.core()}, key=lambda item: -incumbent.weights[item])
         if backend.name != "order":  # Its cores follow one cycle, and are seldom worth another call.
             core = minimal(core, lambda fewer: session.solve([literals[item] for item in fewer]) is None)
         return frozenset(core)

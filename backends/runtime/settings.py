@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 TIMEOUT = Option("timeout", float, None, "seconds for each instance, reading and encoding included", least=0.001)
 MEMORY = Option("memory", int, None, "megabytes of resident memory for the solving process", least=1)
-THREADS = Option("threads", int, 1, "threads for CP-SAT, Z3 and HiGHS", least=1, most=1024)
+THREADS = Option("threads", int, 1, "threads for CP-SAT, Z3, HiGHS and order", least=1, most=1024)
 
 
 class Certifier(Protocol):
