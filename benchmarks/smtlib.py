@@ -14,7 +14,8 @@ from reductions.smtlib.families import datatypes
 from verify.oracles import ask
 
 LIMIT = 2.0
-JUDGES = ("z3-default", "cvc5", "z3-qsat")
+OTHER_ENCODINGS = ("rewrite", "equalities")
+ORACLES = ("z3", "cvc5", "z3-qsat")
 PEERS = {
     "Z3": """
 import sys, z3
@@ -40,7 +41,7 @@ def suite(folder: Path) -> None:
     files = sorted(folder.glob("*.smt2"))
     runs = {name: best_of(3, [sys.executable, "-c", code, *files]) for name, code in PEERS.items()}
     answers = {name: run.output.split() for name, run in runs.items()}
-    for name, flags in (("tamis", []), ("tamis, `equalities`", ["--encoding=equalities"])):
+    for name, flags in (("tamis", []), *((f"tamis, `{one}`", [f"--encoding={one}"]) for one in OTHER_ENCODINGS)):
         runs[name] = best_of(3, [*TAMIS, "solve", "--json", *flags, *files])
         answers[name] = [json.loads(line)["status"] for line in runs[name].output.splitlines()]
     table(
@@ -54,15 +55,15 @@ def suite(folder: Path) -> None:
 
 def quantified(seed: int, count: int, alternations: int, codata: bool) -> list[object]:
     """For each solver: how many it decided, how many of those against tamis, and in what time."""
-    runs: dict[str, list[tuple[str, float]]] = {name: [] for name in ("tamis", *JUDGES)}
+    runs: dict[str, list[tuple[str, float]]] = {name: [] for name in ("tamis", *ORACLES)}
     for number in range(count):
         text = datatypes(
             Seeded(f"{seed} {alternations} {number}"), alternations=alternations, atoms=4, codata=codata
         ).text
         bare = re.sub(r"\((set-logic ALL|check-sat)\)", "", text)
         runs["tamis"].append(timed(lambda text=text: tamis.solve(tamis.parse(text, "smt2"), timeout=LIMIT).status))
-        for judge in ("cvc5",) if codata else JUDGES:
-            runs[judge].append(timed(partial(ask, judge, bare, LIMIT)))
+        for oracle in ("cvc5",) if codata else ORACLES:
+            runs[oracle].append(timed(partial(ask, oracle, bare, LIMIT)))
     verdicts = {
         name: {n: run[0] for n, run in enumerate(own) if run[0] in ("sat", "unsat")} for name, own in runs.items()
     }
@@ -72,7 +73,7 @@ def quantified(seed: int, count: int, alternations: int, codata: bool) -> list[o
         text = f"{len(verdicts[name])} in {sum(seconds for _, seconds in runs[name]):.1f} s"
         return text + f", {against} against tamis" * bool(against) if runs[name] else "–"
 
-    together = verdicts["z3-default"] | verdicts["cvc5"]
+    together = verdicts["z3"] | verdicts["cvc5"]
     kind = "codatatypes" if codata else "datatypes"
     return [kind, alternations, *map(cell, runs), len(together), len(together | verdicts["z3-qsat"])]
 

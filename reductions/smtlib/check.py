@@ -7,7 +7,8 @@ tree solver's own evaluator has the last word, through the model's evidence.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
-from itertools import islice, product
+from itertools import chain, islice, product
+from math import prod
 from typing import Any, cast
 
 from reductions.errors import WrongAnswer
@@ -116,8 +117,10 @@ class _World:
         sorts = (self._check.terms[variable].sort for variable in variables)
         samples = [self._samples(sort, FINITE_DEPTH if sort in self._check.finite else DEPTH) for sort in sorts]
         decisive, sure, outer = term.operator == "exists", all(every for _, every in samples), dict(self._bound)
-        truth = None
-        for values in product(*(values for values, _ in samples)):
+        truth, offered = None, list(self._witnesses(variables))
+        if offered and prod(len(values) for values, _ in samples) > ALL_VALUES:
+            samples, sure = [([], False)], False
+        for values in chain(offered, product(*(values for values, _ in samples))):
             self._bound.update(zip(variables, values, strict=True))
             truth = (yield self.value(body)) if self._steps > 0 else None
             sure &= truth is not None
@@ -125,6 +128,13 @@ class _World:
                 break
         self._bound = outer
         return decisive if truth is decisive else (not decisive) if sure else None
+
+    def _witnesses(self, variables: list[int]) -> Iterator[tuple[Value, ...]]:
+        sorts = [self._check.terms[variable].sort for variable in variables]
+        for block in (one for one in self._model.witnesses if not one.keys().isdisjoint(variables)):
+            values = [block.get(one, self._model.defaults[sort]) for one, sort in zip(variables, sorts, strict=True)]
+            if all(map(self._has_sort, values, sorts)):
+                yield tuple(map(self._own, values))
 
     def _applied(self, term: Term, operands: list[Any]) -> Any:
         if term.operator in ("and", "or"):

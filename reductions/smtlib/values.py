@@ -8,6 +8,7 @@ from reductions.contract import Task
 from reductions.errors import Refusal
 from reductions.smtlib.model import BOOL, INT, Check, Sort, Term
 from reductions.smtlib.translate.signature import Sizes, key, signature
+from reductions.smtlib.translate.skolem import witnesses
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Model:
     """What a selector gives on a value of another constructor, wherever that matters."""
     applications: list[tuple[str, tuple[Value, ...], Value]] = field(default_factory=list)
     """The rows of the functions' tables. On other arguments a function gives the default of its sort."""
+    witnesses: list[dict[int, Value]] = field(default_factory=list)
+    """Values for blocks of existential variables, by their places. The checker tries them first."""
     sizes: Sizes = field(default_factory=dict)
     defaults: dict[Sort, Value] = field(default_factory=dict)
     evidence: Callable[[], str | None] | None = None
@@ -80,5 +83,6 @@ def completed(check: Check, model: Model) -> Model:
     for sort in datatypes:
         name = simplest[key(sort)]
         model.cells.append(Cell(sort, name, tuple(model.defaults[one] for one in check.datatypes[sort][name].values())))
+    model.witnesses += witnesses(model.constants)
     model.constants = {name: model.constants.get(name, model.defaults[sort]) for name, sort in check.constants.items()}
     return model

@@ -23,7 +23,7 @@ class Candidate:
         self._values: dict[Node, Value] = {}
         self._rungs: dict[tuple[Layout, int], Value] = {}
         roots = [(fact.place, fact.truth) for fact in encoding.symmetry.facts]
-        self._relevant = reachable([*roots, *((place, False) for place in encoding.symmetry.watched)], self._justified)
+        reachable([*roots, *((place, False) for place in encoding.symmetry.watched)], self._justified)
         closure.close()
         self.clashes = bool(closure.conflicts)
         """Whether different constructors met, which a deeper unfolding would have prevented."""
@@ -49,9 +49,9 @@ class Candidate:
             if self._separates():
                 break
         values = {place: self._value(self._encoding.node_of[place]) for place in self._encoding.symmetry.watched}
-        for place, _ in self._relevant:
-            if terms[place].operator == "constant":
-                model.constants[terms[place].name] = self._value(self._encoding.node_of[place])
+        for place, term in enumerate(terms):
+            if term.operator == "constant":
+                model.constants[term.name] = self._value(self._encoding.node_of[place])
         for place, (_, arguments, result, _) in self._applications.items():
             model.record(self._check, terms[place], list(map(self._value, arguments)), self._value(result))
         return self._encoding.symmetry.restored(completed(self._check, model), values)

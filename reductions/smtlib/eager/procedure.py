@@ -76,11 +76,12 @@ def for_cores(check: Check, task: Task) -> Encoded[None]:
 def encode(check: Check) -> Encoded[Model]:
     """Where unfolding comes to no end, the one IR is that of `equalities`, which ranks the subterms."""
     used = check.closure(term.sort for term in check.terms)
+    ground = expanded(skolemised(check))
     if any(sort in check.closure(check.inside(sort)) for sort in used):
         from reductions.smtlib.translate import procedure
 
-        return procedure.encode(check)
-    encoding = Encoding(Symmetry(expanded(skolemised(check))), narrow=False)
+        return procedure.encode(ground)
+    encoding = Encoding(Symmetry(ground), narrow=False)
     congruent = encoding.congruence(MAX_EXPORTED)
     encoding.nodes.unfold(MAX_UNFOLDED)
     if not congruent or encoding.nodes.waiting or not encoding.transitivity(MAX_EXPORTED // 3):

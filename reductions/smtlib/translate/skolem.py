@@ -1,7 +1,23 @@
 """Skolemisation: outermost existential variables become constants, so that selectors on them are ground."""
 
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import TypeVar
+
 from reductions.recursion import Recursive, unwind
 from reductions.smtlib.model import BOOL, QUANTIFIERS, Check, Table
+
+T = TypeVar("T")
+
+
+def witnesses(constants: Mapping[str, T]) -> list[dict[int, T]]:
+    """For each block of variables that became constants, their values by the variables' places."""
+    blocks: dict[str, dict[int, T]] = defaultdict(dict)
+    for name, value in constants.items():
+        block, _, place = name.rpartition("|")
+        if block:
+            blocks[block][int(place)] = value
+    return list(blocks.values())
 
 
 def skolemised(check: Check) -> Check:

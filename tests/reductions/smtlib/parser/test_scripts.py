@@ -24,6 +24,7 @@ SOME = "(define-fun after ((k N) (q Bool)) Bool (exists ((m N)) (and (= m (s k))
 # The declarations, one assertion, and the answer, worked out from the meaning of the formula.
 TABLE = [
     (NAT, "(= a (s a))", "unsat"),
+    (NAT, f"(exists ((x N) (y N) (w Int)) (and (= x {'(s ' * 30}y{')' * 30}) (distinct y a b) (= w 77)))", "sat"),
     (NAT, "(and (= a z) (= b z) (distinct (p a) (p b)))", "unsat"),
     (NAT, "(and (= (p z) (s z)) (= (p (p z)) z))", "sat"),
     (NAT, "(and (is-s a) (not ((_ is s) a)))", "unsat"),
