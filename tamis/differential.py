@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from backends.batch import generation, inputs
+from backends.files import made_folder
 from backends.runtime.external import External
 from backends.runtime.scheduler import Scheduler
 from backends.runtime.settings import Settings
@@ -94,6 +95,8 @@ def diff(
             count = DEFAULT_COUNT if count is None and duration is None else count
             varied = duration is not None if swarm is None else swarm
             cases = _generated_cases(swarms.instances(family, parameters or {}, seed, count, varied), base)
+        if duration is not None:
+            made_folder(os.fspath(output))  # Now, and not hours later at the first finding.
         news = _News(watcher, progress and duration is not None)
         hunt = Hunt(cases, comparison, os.fspath(output), duration, news.advance, news.announce)
         try:

@@ -7,7 +7,7 @@ import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import count
 from pathlib import Path
 
@@ -70,9 +70,10 @@ class Folder:
         flags = ["diff", *_flags(evidence, small, self._comparison)]
         fault, path = evidence.fault, os.path.join(self._path, file)
         blamed = [str(one) for one, _ in fault.suspects] if fault.suspects else [CLAIM]
+        claims = {CLAIM: str(evidence.instance.expected)} if evidence.instance.expected else {}
         self.finding = Finding(
             origin=self._origin,
-            answers={str(one): _said(result) for one, result in evidence.opinions},
+            answers={str(one): _said(result) for one, result in evidence.opinions} | claims,
             wrong=blamed if fault.proven else [],
             constraints=len(PROBLEMS[evidence.instance.problem].parts(evidence.instance)),
             file=path,
@@ -101,7 +102,7 @@ class Folder:
 
     def repeated(self, instance: Instance) -> None:
         self._times += 1
-        self.finding = Finding(**{**asdict(self.finding), "times": self._times})
+        self.finding = replace(self.finding, times=self._times)
         if self._times <= 1 + MAX_REPEATS:
             made_folder(os.path.join(self._path, "repeats"))
             written = _written(instance)
@@ -202,6 +203,7 @@ def _report(finding: Finding, evidence: Evidence) -> Iterator[str]:
 def _flags(evidence: Evidence, written: Written, comparison: Comparison) -> Iterator[str]:
     fault, base = evidence.fault, comparison.base
     involved = [*fault.suspects[:1], *filter(None, [fault.reference])]
+    involved = [pair for pair in involved if pair[0].disguised][:1] or involved  # Two backends would leave it out.
     yield from dict.fromkeys(flag for one, _ in involved for flag in one.flags())
     for name, value in {**base.options, **written.options}.items():
         if value is not None:
