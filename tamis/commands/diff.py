@@ -98,7 +98,7 @@ def _finding(finding: Finding) -> Iterator[str]:
     yield f"  why: {finding.why}"
     yield f"  first on: {finding.origin}"
     data = Path(finding.input).read_bytes()
-    yield f"  shrunk to {len(data)} bytes: {finding.input}"
+    yield f"  input, {len(data)} bytes: {finding.input}"
     yield from (f"    {line}" for line in data.decode(errors="replace").splitlines() if len(data) <= MAX_SHOWN)
     yield f"  repeat: sh {shlex.quote(os.path.join(finding.folder, 'repeat.sh'))}"
 
