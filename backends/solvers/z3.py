@@ -19,7 +19,6 @@ class Z3(Solver):
     def __init__(self, ir: IR, *, incremental: bool, threads: int, parameters: Mapping[str, str] | None = None) -> None:
         lowered = smt2.prepare(ir)
         self._ir, self._lift = lowered.ir, lowered.lift
-        self._terms: dict[int, Any] = {}
         self._assumed: list[tuple[int, Any]] = []
         self._options = options(parameters or {})
         ir = self._ir
