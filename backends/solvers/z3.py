@@ -19,6 +19,7 @@ class Z3(Solver):
     def __init__(self, ir: IR, *, incremental: bool, threads: int, parameters: Mapping[str, str] | None = None) -> None:
         lowered = smt2.prepare(ir)
         self._ir, self._lift = lowered.ir, lowered.lift
+        self._terms: dict[int, Any] = {}
         self._assumed: list[tuple[int, Any]] = []
         self._options = options(parameters or {})
         ir = self._ir
@@ -51,8 +52,11 @@ class Z3(Solver):
         self._solver.add(z3.BoolRef(z3.Z3_mk_or(self._solver.ctx.ref(), len(terms), array), self._solver.ctx))
 
     def _term(self, literal: int) -> Any:
-        boolean = z3.Bool(abs(int(literal)) if self._numbered else f"b{abs(literal)}", self._solver.ctx)
-        return boolean if literal > 0 else z3.Not(boolean)
+        """Kept, as Z3's binding is slow to make one, and an enumeration names the same literals each time."""
+        if literal not in self._terms:
+            boolean = z3.Bool(abs(int(literal)) if self._numbered else f"b{abs(literal)}", self._solver.ctx)
+            self._terms[literal] = boolean if literal > 0 else z3.Not(boolean)
+        return self._terms[literal]
 
 
 def options(parameters: Mapping[str, str]) -> dict[str, str]:
