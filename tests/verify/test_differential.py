@@ -94,9 +94,10 @@ def test_an_unknown_oracle_or_option_is_a_usage_error(oracle, formula):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_all_of_tamis_agrees_on_each_family(family, tmp_path):
-    backends = ["cpsat", "pysat", "z3"]
-    tally = tamis.diff(generate=family, count=1, backends=backends, output=tmp_path, timeout=60, jobs=1)
+def test_everything_agrees_on_the_first_instance_of_each_family(family, tmp_path):
+    """On sets the oracle is cvc5 alone, to step round Z3's bugs with sizes and singletons (docs/findings.md)."""
+    oracles = [pytest.importorskip("cvc5").__name__] if family == "smt2-sets" else []
+    tally = tamis.diff(generate=family, count=1, oracles=oracles, output=tmp_path, timeout=60, jobs=1)
     assert tally.agreed == tally.instances > 0 and not tally.bad_inputs, tally
 
 
