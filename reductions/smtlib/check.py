@@ -217,7 +217,7 @@ def _merged(cells: Sequence[Cell]) -> list[Tree]:
     for place in _finite_first(cells):
         classes[place] = numbers.setdefault(shape(place), len(numbers))
     endless = [place for place in range(len(cells)) if place not in classes]
-    if len(list(_finite_first(cells, within="datatype"))) < len(cells):
+    if endless and len(list(_finite_first(cells, within="datatype"))) < len(cells):
         raise WrongAnswer("a value of a datatype is infinite")
     finite, count = len(numbers), 0
     classes |= dict.fromkeys(endless, finite)

@@ -139,20 +139,27 @@ class Check(Instance):
         """The least natural number above every numeral."""
         return 1 + max([-1, *(int(term.name) for term in self.terms if term.operator == "numeral")])
 
-    def inside(self, sort: Sort) -> list[Sort]:
+    def inside(self, sort: Sort) -> Sequence[Sort]:
         """The sorts of a value's fields or elements."""
-        if sort.kind == "set":
-            return list(sort.arguments)
-        return [inner for fields in self.datatypes.get(sort, {}).values() for inner in fields.values()]
+        return sort.arguments if sort.kind == "set" else self._fields.get(sort, ())
+
+    @cached_property
+    def _fields(self) -> dict[Sort, list[Sort]]:
+        return {s: [one for fields in own.values() for one in fields.values()] for s, own in self.datatypes.items()}
 
     def closure(self, sorts: Iterable[Sort]) -> list[Sort]:
         """These sorts, and all that their values can hold."""
         return reachable(sorts, self.inside)
 
     @cached_property
+    def used_sorts(self) -> list[Sort]:
+        """Those of the terms, and all that their values can hold."""
+        return self.closure(term.sort for term in self.terms)
+
+    @cached_property
     def sorts(self) -> list[Sort]:
         declared = [sort for takes, gives in self.functions.values() for sort in (*takes, gives)]
-        return self.closure([BOOL, *self.constants.values(), *declared, *(term.sort for term in self.terms)])
+        return self.closure([BOOL, *self.constants.values(), *declared, *self.used_sorts])
 
     @cached_property
     def finite(self) -> dict[Sort, int]:

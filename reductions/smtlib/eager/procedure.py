@@ -42,14 +42,13 @@ MAX_NESTING = 100
 def objection(check: Check) -> str | None:
     if not is_expandable(skolemised(check)):
         return "a quantifier ranges over more than a few values"
-    used = check.closure(term.sort for term in check.terms)
-    if any(sort.kind == "codatatype" for sort in used):
+    if any(sort.kind == "codatatype" for sort in check.used_sorts):
         return "it has a codatatype"
     nodes, depths = dict.fromkeys(check.finite, 1), dict.fromkeys(check.finite, 1)
     for sort in check.finite:
         nodes[sort] += sum(nodes[inner] for inner in check.inside(sort))
         depths[sort] += max((depths[inner] for inner in check.inside(sort)), default=0)
-        if (nodes[sort] > MAX_NODES_IN_VALUE or depths[sort] > MAX_NESTING) and sort in used:
+        if (nodes[sort] > MAX_NODES_IN_VALUE or depths[sort] > MAX_NESTING) and sort in check.used_sorts:
             return f"the values of the finite sort {sort} have too many fields"
     return None
 
@@ -75,12 +74,12 @@ def for_cores(check: Check, task: Task) -> Encoded[None]:
 
 def encode(check: Check) -> Encoded[Model]:
     """Where unfolding comes to no end, the one IR is that of `equalities`, which ranks the subterms."""
-    used = check.closure(term.sort for term in check.terms)
     ground = expanded(skolemised(check))
-    if any(sort in check.closure(check.inside(sort)) for sort in used):
+    if any(sort in check.closure(check.inside(sort)) for sort in check.used_sorts):
         from reductions.smtlib.translate import procedure
 
-        return procedure.encode(ground)
+        ranked = procedure.encode(ground)
+        return Encoded(ranked.ir, lambda assignment: completed(check, ranked.decode(assignment)), prefer=ranked.prefer)
     encoding = Encoding(Symmetry(ground), narrow=False)
     congruent = encoding.congruence(MAX_EXPORTED)
     encoding.nodes.unfold(MAX_UNFOLDED)

@@ -71,6 +71,8 @@ class Symmetry:
 
     def restored(self, model: Model, values: Mapping[int, Value]) -> Model:
         """The model, with constructors permuted so that the dropped facts hold too."""
+        if not self._staircases:
+            return model
         renamed: dict[tuple[Sort, str], str] = {}
         for sort, (places, order) in self._staircases.items():
             taken = [model.cells[tree.place].constructor for one in places if isinstance(tree := values[one], Tree)]

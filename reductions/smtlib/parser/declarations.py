@@ -34,6 +34,10 @@ class Member(NamedTuple):
     takes: tuple[Sort, ...]
     gives: Sort
 
+    def is_plain(self, sorts: Sequence[Sort]) -> bool:
+        """Whether it takes just these sorts, with no parameter to fill."""
+        return self.takes == tuple(sorts) and not self.gives.arguments
+
 
 class Macro(NamedTuple):
     """A defined function or a constant: the places of its parameters and of its body."""

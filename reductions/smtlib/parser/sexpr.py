@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from reductions.errors import InputError, quoted
@@ -69,12 +70,11 @@ def outside(what: str, line: int | None) -> Unsupported:
 
 def expressions(text: str, line: int = 1) -> Iterator[Expression]:
     """The top-level expressions of a text that starts on this line, each as soon as it is complete."""
-    unclosed, words = list[Expression](), dict[str, tuple[Kind, str]]()
+    unclosed = list[Expression]()
     for found in _TOKEN.finditer(text):
         group = found.lastgroup
         if group == "word":
-            word = found[group]
-            kind, word = words.get(word) or words.setdefault(word, _classified(word))
+            kind, word = _classified(found[group])
             done = Expression(kind, word, [], line)
         elif group == "open":
             unclosed.append(Expression("list", "", [], line, found.end() - 1))
@@ -113,8 +113,9 @@ def excerpt(text: str, expression: Expression) -> str:
     return " ".join(own.split())
 
 
+@lru_cache(maxsize=1 << 14)
 def _classified(word: str) -> tuple[Kind, str]:
-    word = word.translate(_UNSEEN)
+    word = word if word.isascii() else word.translate(_UNSEEN)
     if word[0] in "0123456789#":
         return "numeral" if word.isascii() and word.isdigit() else "literal", word
     return "keyword" if word[0] == ":" else "reserved" if word in _RESERVED else "symbol", word

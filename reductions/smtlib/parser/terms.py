@@ -181,8 +181,11 @@ class Elaborator:
 
     def _member(self, name: str, operands: list[int], wanted: Sort | None, only: str | None = None) -> int | None:
         sorts = [self._table.terms[operand].sort for operand in operands]
+        members = self._scope.members.get(name, ())
+        if len(members) == 1 and wanted is None and members[0].is_plain(sorts) and only in (None, members[0].operator):
+            return self._table.add(members[0].operator, members[0].gives, operands, members[0].name)
         fitting: list[tuple[Member, Sort]] = []
-        for member in self._scope.members.get(name, ()):
+        for member in members:
             values: dict[Sort, Sort] = {}
             fits = only in (None, member.operator) and matches(member.takes, sorts, values)
             if fits and (wanted is None or matches([member.gives], [wanted], values)):

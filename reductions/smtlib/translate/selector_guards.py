@@ -1,5 +1,7 @@
 """Which selectors may meet a value of another constructor, in a way that could matter."""
 
+from functools import cache
+
 from reductions.smtlib.model import QUANTIFIERS, Check, free_variables
 
 MAX_TRACKED = 64
@@ -25,10 +27,15 @@ def unguarded(check: Check) -> set[int]:
         left = ((place, wrong - excluded.get(terms[place].operands[0], set())) for place, wrong in still.items())
         return {place: wrong for place, wrong in left if wrong}
 
+    @cache
     def others(subject: int, constructor: str) -> frozenset[str]:
         return frozenset(check.datatypes[terms[subject].sort]) - {constructor}
 
     for place, (operator, _, operands, name) in enumerate(terms):
+        if not operands:
+            for table in (opens, if_true, if_false):
+                table.append({})
+            continue
         true: Excluded = {}
         false: Excluded = {}
         below = [opens[operand] for operand in operands]
@@ -53,7 +60,7 @@ def unguarded(check: Check) -> set[int]:
             below = [under(one, false) for one in below]
         elif operator == "ite":
             below[1:] = under(below[1], if_true[operands[0]]), under(below[2], if_false[operands[0]])
-        still = _joined(below)
+        still = below[0] if len(below) == 1 else _joined(below)
         if operator in QUANTIFIERS:  # No tester outside can speak of this quantifier's variables.
             found.update(one for one in still if not free[one].isdisjoint(operands[:-1]))
         if len(still) > MAX_TRACKED:

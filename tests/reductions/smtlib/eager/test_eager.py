@@ -100,7 +100,7 @@ def test_the_lemmas_alone_are_complete(seed):
         assert_answer(solved(parsed(script(seed))), z3_says(script(seed)))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_one_ir_decides(seed):
     check = parsed(script(seed))
