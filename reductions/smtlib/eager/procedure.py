@@ -72,7 +72,7 @@ def for_cores(check: Check, task: Task) -> Encoded[None]:
     return Encoded(encoding.clauses.ir(), lambda assignment: None)
 
 
-def encode(check: Check) -> Encoded[Model]:
+def encode(check: Check, *, presolve: bool | None) -> Encoded[Model]:
     """Where unfolding comes to no end, the one IR is that of `equalities`, which ranks the subterms."""
     ground = expanded(skolemised(check))
     if any(sort in check.closure(check.inside(sort)) for sort in check.used_sorts):
@@ -80,7 +80,7 @@ def encode(check: Check) -> Encoded[Model]:
 
         ranked = procedure.encode(ground)
         return Encoded(ranked.ir, lambda assignment: completed(check, ranked.decode(assignment)), prefer=ranked.prefer)
-    encoding = Encoding(Symmetry(ground), narrow=False)
+    encoding = Encoding(Symmetry(ground), narrow=bool(presolve))
     congruent = encoding.congruence(MAX_EXPORTED)
     encoding.nodes.unfold(MAX_UNFOLDED)
     if not congruent or encoding.nodes.waiting or not encoding.transitivity(MAX_EXPORTED // 3):

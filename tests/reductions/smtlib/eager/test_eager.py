@@ -7,6 +7,8 @@ import pytest
 import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pysat.formula import CNF
+from pysat.solvers import Solver
 
 import tamis
 from backends.solvers.registry import BACKENDS as ALL_BACKENDS
@@ -104,10 +106,19 @@ def test_the_lemmas_alone_are_complete(seed):
 @given(st.integers(0, 10**6))
 def test_one_ir_decides(seed):
     check = parsed(script(seed))
-    encoded = procedure.encode(check)
+    encoded = procedure.encode(check, presolve=seed % 2 == 0)
     assignment = ALL_BACKENDS["z3" if encoded.prefer else "pysat"].open(encoded.ir).solve()
     assert ("unsat" if assignment is None else "sat") == z3_says(script(seed))
     assert assignment is None or check_model(check, encoded.decode(assignment)) is None
+
+
+def test_an_export_is_decoded(tmp_path):
+    check = parsed("(declare-datatype C ((r) (g) (b)))(declare-fun f (C) C)(assert (distinct r (f r) (f (f r))))")
+    tamis.export(check, tmp_path / "problem.cnf", to="dimacs")
+    with Solver(bootstrap_with=CNF(from_file=str(tmp_path / "problem.cnf"))) as solver:
+        assert solver.solve()
+        (tmp_path / "answer").write_text(f"s SATISFIABLE\nv {' '.join(map(str, solver.get_model()))} 0\n")
+    assert_answer(tamis.decode(check, tmp_path / "answer", to="dimacs"), "sat")
 
 
 def colouring(seed):
