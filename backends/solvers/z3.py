@@ -84,6 +84,7 @@ def _current(name: str) -> str | None:
 
 @contextmanager
 def _globally(values: Mapping[str, str]) -> Iterator[None]:
+    z3.main_ctx()  # Made under these values, it would keep them for every later solver.
     for name, value in values.items():
         z3.set_param(name, value)
     try:

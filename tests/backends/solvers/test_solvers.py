@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -195,3 +198,9 @@ def test_cadical_takes_its_phase():
 def test_a_bad_parameter_is_a_usage_error(text):
     with pytest.raises(UsageError):
         backend_named(text)
+
+
+def test_the_parameters_of_z3_do_not_outlive_their_run():
+    script = "import tamis; f = tamis.parse('p cnf 2 2\\n1 2 0\\n-1 -2 0', 'cnf'); "
+    script += "print(*(tamis.solve(f, backend=name).status for name in ('z3[rlimit=1]', 'z3')))"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "unknown sat\n"
