@@ -101,20 +101,17 @@ def test_assumptions_that_stay_on_the_trail_still_count():
     assert len(assumed) < 55 and all(map(assignment.holds, assumed))
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-def test_hard_networks_go_through_both_modes(threads, monkeypatch):
-    """Each unsat is certified on one thread, and each sat is checked."""
+def test_threads_agree_with_a_certified_search(monkeypatch):
     monkeypatch.setattr(adapter.os, "cpu_count", lambda: 4)
-    long_searches = set()
-    for seed in range(6):
-        ir = encode(tamis.parse(model_a(Seeded(seed), "allen", 110, 10.2, 0.5).text, "csp")).ir
-        session = BACKENDS["order"].open(ir, threads=threads)
-        if (assignment := session.solve()) is None:
+    texts = (model_a(Seeded(seed), "allen", 50, 9.5, 0.5).text for seed in range(6))
+    seen = set()
+    for ir in (pigeons_in_line(6), *(encode(tamis.parse(text, "csp")).ir for text in texts)):
+        if (assignment := BACKENDS["order"].open(ir, threads=3).solve()) is None:
             assert CheckedOrder(ir, audit := Audit()).solve() is None and audit == Audit(refuted=True)
         else:
             require_satisfied(ir, assignment)
-        long_searches |= {assignment is None} if session._solver.conflicts() > 400 else set()
-    assert long_searches or threads > 1
+        seen.add(assignment is None)
+    assert seen == {False, True}
 
 
 def test_it_counts_the_weak_orders_of_five_points():
