@@ -4,7 +4,8 @@ import argparse
 
 from backends.runtime.scheduler import JOBS
 from backends.runtime.settings import THREADS
-from tamis import campaigns, flags
+from tamis import campaigns
+from tamis.commands import flags
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, plain
 
 

@@ -8,10 +8,10 @@ from backends.runtime.runner import results_of
 from reductions.qualitative.catalog import CALCULUS
 from reductions.qualitative.model import Network, numbered, triples
 from reductions.qualitative.readers import csp, sparq
-from tamis import flags
 from tamis.closing import closing, network_in
+from tamis.commands import flags
+from tamis.commands.output import exit_status, place
 from tamis.messages import complain, plain, worst
-from tamis.output import exit_status, place
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -2,8 +2,9 @@
 
 import argparse
 
-from tamis import api, flags
-from tamis.output import report
+from tamis import api
+from tamis.commands import flags
+from tamis.commands.output import report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -11,9 +11,10 @@ from pathlib import Path
 from backends.batch.generation import COUNT, SEED
 from backends.runtime.scheduler import JOBS
 from reductions.registry import FAMILIES
-from tamis import differential, flags, sweeps
+from tamis import differential
+from tamis.commands import flags, sweeps
+from tamis.commands.output import table
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain
-from tamis.output import table
 from verify.differential import Tally
 from verify.findings.folder import Finding
 from verify.oracles import OPTIONS

@@ -2,7 +2,8 @@
 
 import argparse
 
-from tamis import api, flags
+from tamis import api
+from tamis.commands import flags
 from tamis.messages import DECIDED
 
 

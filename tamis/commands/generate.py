@@ -13,7 +13,8 @@ from backends.runtime.scheduler import JOBS
 from backends.runtime.settings import MEMORY, TIMEOUT
 from reductions.errors import UsageError, WrongAnswer
 from reductions.registry import FAMILIES, OPTIONS
-from tamis import campaigns, flags, sweeps
+from tamis import campaigns
+from tamis.commands import flags, sweeps
 from tamis.messages import DECIDED, WRONG, complain, plain
 
 _OF_CALIBRATION = (MEDIAN, TIME, SAMPLES)

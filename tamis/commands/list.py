@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from backends.formats.registry import FORMATS
 from backends.solvers.registry import AUTO, BACKENDS, NOT_BUILT, PORTFOLIO, Backend
 from reductions.registry import FAMILIES, PROBLEMS, READERS
+from tamis.commands.output import table
 from tamis.messages import DECIDED
-from tamis.output import table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

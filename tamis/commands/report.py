@@ -3,7 +3,7 @@
 import argparse
 
 from backends.batch.results import TIME
-from tamis import flags
+from tamis.commands import flags
 from tamis.messages import DECIDED, WRONG, complain
 from tamis.reporting import report
 

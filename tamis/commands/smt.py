@@ -9,7 +9,7 @@ from backends.runtime.settings import MEMORY, THREADS, TIMEOUT
 from reductions.errors import InputError
 from reductions.registry import PROBLEMS
 from reductions.source import Source, read_limited
-from tamis import flags
+from tamis.commands import flags
 from tamis.dialogue import Dialogue
 from tamis.messages import DECIDED, WRONG, complain
 

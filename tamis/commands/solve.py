@@ -4,9 +4,10 @@ import argparse
 
 from backends.files import numbered
 from backends.runtime.settings import THREADS
-from tamis import api, flags
+from tamis import api
+from tamis.commands import flags
+from tamis.commands.output import report
 from tamis.messages import worst
-from tamis.output import report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

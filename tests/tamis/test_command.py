@@ -10,8 +10,8 @@ import pytest
 import tamis
 from backends.runtime.runner import Runner
 from backends.runtime.settings import Settings
+from tamis.commands.output import exit_status
 from tamis.messages import worst
-from tamis.output import exit_status
 from tests import faulty
 from tests.support import COMMAND, DATA, command, pigeons, records, wait_until
 

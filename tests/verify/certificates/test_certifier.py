@@ -11,7 +11,7 @@ from reductions.catalog import Encoding
 from reductions.contract import Answer
 from reductions.qualitative.encodings.endpoints import encode
 from reductions.qualitative.model import network
-from tamis.output import exit_status
+from tamis.commands.output import exit_status
 from tests.support import pigeons, solved
 from verify.certificates import Certifier, certifier, drat
 

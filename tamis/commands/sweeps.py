@@ -9,7 +9,7 @@ from typing import Any
 
 from reductions.catalog import Option
 from reductions.registry import FAMILIES, OPTIONS
-from tamis.flags import described
+from tamis.commands.flags import described
 
 MAX_STEPS = 100_000
 HELP = "A number may be a list or a range: 10,20,50 or 10..100 or 9.5..11:0.5, both ends included."
