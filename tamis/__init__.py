@@ -16,7 +16,7 @@ refuse_shadows()
 
 from reductions.errors import InputError, Refusal, TamisError, UsageError  # noqa: E402
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "Instance",

@@ -55,10 +55,10 @@ def decode(origin: Instance | Source, index: int | None, settings: Settings, for
             error.file = output.path
             raise
 
-    return judged(instance, settings, format, answer, replace(result, seconds=clock.seconds))
+    return answered(instance, settings, format, answer, replace(result, seconds=clock.seconds))
 
 
-def judged(
+def answered(
     instance: Instance,
     settings: Settings,
     format: Format,
@@ -80,7 +80,7 @@ def judged(
             if repair and said.status == "sat" and not said.models:
                 raise Undecided("the outside solver gave no model, and so no repair")
             if repair:
-                result = repair.judged(result, said)
+                result = repair.concluded(result, said)
             else:
                 result, _ = pipeline.concluded(result, instance, said, settings, clock)
         if result.status == "unsat":

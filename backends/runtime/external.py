@@ -113,7 +113,7 @@ class External:
             details.update(_details(ended, folder))
             return _answer(export, ended, details, self.name)
 
-        result = exchange.judged(instance, settings, self.format, answer, known[0], heard)
+        result = exchange.answered(instance, settings, self.format, answer, known[0], heard)
         return replace(
             result,
             cause="unreadable" if result.cause == "input" and "output" in details else result.cause,

@@ -98,7 +98,7 @@ class Repair:
 
         return Encoded(self._with_soft(encoded.ir, self._incumbent.weights), decode)
 
-    def judged(self, result: Result, answer: Answer[Solution[Any]]) -> Result:
+    def concluded(self, result: Result, answer: Answer[Solution[Any]]) -> Result:
         """From an outside optimiser's answer to `relaxed`. That a cost is optimal is its word."""
         if answer.status == "unsat":
             self._infeasible()

@@ -38,7 +38,7 @@ def cost(case, truths):
     return sum(weight for x, weight in zip(soft.literals, soft.weights, strict=True) if not holds(x, truth))
 
 
-def judge(case, format, solver, proves=True):
+def compare(case, format, solver, proves=True):
     lowered = format.prepare(case.ir)
     assignment = format.read_answer(lowered.ir, solver("".join(format.write(lowered.ir))))
     assert (assignment is not None) == bool(case.solutions)
@@ -64,7 +64,7 @@ def test_an_outside_solver_agrees_with_brute_force(name, case):
 
     # clasp 3.3.5 finds `2 x = 1` satisfiable, and names no optimum where propagation alone fixes the cost.
     assume(name != "clasp" or not (case.ir.linears.lower == case.ir.linears.upper).any())
-    judge(case, format, solver, proves=command[0] != "clasp")
+    compare(case, format, solver, proves=command[0] != "clasp")
 
 
 @given(weighted())
@@ -75,7 +75,7 @@ def test_z3_runs_the_smtlib_script(case):
         status = z3.Z3_eval_smtlib2_string(context.ref(), script)
         return status + (z3.Z3_eval_smtlib2_string(context.ref(), model) if status.startswith("sat") else "")
 
-    judge(case, FORMATS["smt2"], solver)
+    compare(case, FORMATS["smt2"], solver)
 
 
 @given(cases())
@@ -91,4 +91,4 @@ def test_the_smtlib_script_is_standard_enough_for_cvc5(case):
             output += command.invoke(engine, parser.getSymbolManager())
         return output
 
-    judge(case, FORMATS["smt2"], solver)
+    compare(case, FORMATS["smt2"], solver)
