@@ -10,9 +10,9 @@ from backends.formats.export import Export
 from backends.formats.registry import Format
 from backends.runtime import pipeline
 from backends.runtime.child import notify
-from backends.runtime.pipeline import BackendTask, Clock
 from backends.runtime.result import Result, failed
 from backends.runtime.settings import Settings
+from backends.runtime.task import BackendTask, Clock
 from backends.runtime.worker import Worker
 from reductions import registry
 from reductions.contract import Answer, Encoded, Instance

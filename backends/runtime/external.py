@@ -23,8 +23,8 @@ from reductions.source import Source, decode
 
 if TYPE_CHECKING:
     from backends.formats.export import Export
-    from backends.runtime.pipeline import Clock
     from backends.runtime.settings import Settings
+    from backends.runtime.task import Clock
 
 MAX_KEPT = 4000
 """The most characters of a program's output that a record keeps."""

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from backends.optimise.quickxplain import minimal
-from backends.runtime.pipeline import BackendTask, Clock
 from backends.runtime.settings import Settings
+from backends.runtime.task import BackendTask, Clock
 from reductions.catalog import Encoding
 from reductions.contract import Answer, Instance, Want
 from reductions.errors import Refusal

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 from backends.runtime.result import Result, failed, unfinished
 from backends.runtime.settings import Certifier, Settings
-from backends.solvers.registry import BACKENDS, automatic
-from reductions.catalog import Encoding, keywords
-from reductions.common.presolving import wanted
-from reductions.contract import Answer, Encoded, Instance, Session, Want
-from reductions.errors import Refusal, TamisError
+from backends.runtime.task import BackendTask, Clock
+from reductions.contract import Answer, Instance
+from reductions.errors import TamisError
 from reductions.registry import PROBLEMS
 
 if TYPE_CHECKING:
-    from backends.passes.counting.session import Counted
+    from backends.runtime.external import External
     from backends.runtime.mus import Subsets
     from backends.runtime.repair import Repair
-    from reductions.ir import IR
 
-M = TypeVar("M")
 _FIELDS = ("valid", "solved_form", "note", "trace", "warnings")
 
 
@@ -36,88 +29,109 @@ def solve(
     progress: Callable[[Result], None] = lambda result: None,
 ) -> Result:
     """Fill in `result`. `progress` hears what is known so far, for the case that this process is killed."""
-    if settings.external:
-        said = settings.external.solve(instance, settings, result, progress)
-        return _certified(instance, said, settings, progress)
-    known = described(instance, result or Result())
-    progress(known)
-    clock = Clock(known.seconds)
+    run = _Run(instance, settings, described(instance, result or Result()), progress)
+    try:
+        if settings.external:
+            run.hand_over(settings.external)
+        else:
+            run.decide()
+    except TamisError as error:
+        return failed(run.result, error)
+    try:
+        if run.certifier and run.known.status == "unsat":
+            run.certify(run.certifier)
+        if not settings.external:
+            run.follow_up()
+    except TamisError as error:
+        return unfinished(run.result, error)
+    return run.result
 
-    def so_far() -> Result:
-        result = replace(known, backend=task.backend, size=task.size, seconds=clock.seconds)
-        return repair.noted(result) if repair else result
 
-    def subsets() -> Subsets:
+class _Run:
+    """The stages of one instance, and what is known after each."""
+
+    def __init__(
+        self, instance: Instance, settings: Settings, known: Result, progress: Callable[[Result], None]
+    ) -> None:
+        self._instance, self._settings, self._progress = instance, settings, progress
+        self.known, self._clock = known, Clock(known.seconds)
+        self.certifier = settings.certifier() if settings.certifier else None
+        self._task = BackendTask(settings, settings.want, self._clock, self._report, self.certifier)
+        self._answer: Answer[Any] = Answer("unsat")
+        self._model: Any = None
+        self._repair: Repair | None = None
+
+    @property
+    def result(self) -> Result:
+        result = replace(self.known, backend=self._task.backend, size=self._task.size, seconds=self._clock.seconds)
+        return self._repair.noted(result) if self._repair else result
+
+    def decide(self) -> None:
+        settings = self._settings
+        self._report()
+        self._encoding = encoding = settings.chosen_encoding(self._instance)
+        unused = [option.flag for option in settings.selecting if option not in encoding.options]
+        self.known = replace(self.known, encoding=encoding.name)
+        self.known = self.known.warned(*(f"{flag} does nothing under the encoding {encoding.name}" for flag in unused))
+        self._report()
+        with self._clock.timed("solve"):
+            if settings.repair:
+                from backends.runtime.repair import Repair
+
+                self._repair = Repair(self._subsets(), self._report)
+                if settings.timeout:
+                    self._repair.begin()
+            self._answer = self._task.decide(self._instance, encoding)
+            self.known, self._model = concluded(self.known, self._instance, self._answer, settings, self._clock)
+
+    def hand_over(self, program: External) -> None:
+        self.known = said = program.solve(self._instance, self._settings, self.known, self._progress)
+        self._task.backend, self._task.size, self._clock = said.backend, said.size, Clock(said.seconds)
+
+    def certify(self, certifier: Certifier) -> None:
+        self._progress(
+            replace(self.result, certified=False).warned("not certified: the run ended before its proof did")
+        )
+        with self._clock.timed("check"):
+            self.known = certifier.conclude(self._instance, self._answer.conflict, self.result, self._settings)
+        if self._settings.external and self.known.certified:
+            self.known = replace(self.known, note=None)  # The unsat is no longer just the program's word.
+
+    def follow_up(self) -> None:
+        """Explain, repair, and take the settings' further steps."""
+        unsat = self.known.status == "unsat"
+        # Something cheaper than a solver may have found the conflict, and will then find it again.
+        searched = self._task.size["constraints"] > 0 and not self._answer.facts.get("presolved")
+        with self._clock.timed("solve"):
+            if self._settings.explain and unsat:
+                self._report()
+                parts = PROBLEMS[self._instance.problem].parts(self._instance)
+                places = self._subsets().mus(
+                    range(len(parts)), self._answer.conflict, use_labels=searched or bool(self._encoding.for_cores)
+                )
+                self.known = replace(self.known, core=[parts[place].stated() for place in places])
+            if self._repair and unsat:
+                self._report()
+                self._repair.find(self._answer, presolved=not searched)
+                self._model = self._repair.repaired
+            elif self._repair and self.known.status == "sat":
+                self._repair.not_needed(self._model)
+        for step in self._settings.afterwards:
+            self._report()
+            self.known = step(self._instance, self._model, self.result, self._settings)
+
+    def _report(self) -> None:
+        self._progress(self.result)
+
+    def _subsets(self) -> Subsets:
         from backends.runtime.mus import Subsets
 
-        return Subsets(instance, encoding, settings, clock)
-
-    repair: Repair | None = None
-    certifier = settings.certifier() if settings.certifier else None
-    task = BackendTask(settings, settings.want, clock, lambda: progress(so_far()), certifier)
-    try:
-        encoding = settings.chosen_encoding(instance)
-        unused = [option.flag for option in settings.selecting if option not in encoding.options]
-        known = replace(known, encoding=encoding.name)
-        known = known.warned(*(f"{flag} does nothing under the encoding {encoding.name}" for flag in unused))
-        progress(so_far())
-        with clock.timed("solve"):
-            if settings.repair:
-                from backends.runtime import repair as repairing
-
-                repair = repairing.Repair(subsets(), lambda: progress(so_far()))
-                if settings.timeout:
-                    repair.begin()
-            answer = task.decide(instance, encoding)
-            known, model = concluded(known, instance, answer, settings, clock)
-    except TamisError as error:
-        return failed(so_far(), error)
-
-    try:
-        if certifier and known.status == "unsat":
-            progress(replace(so_far(), certified=False).warned("not certified: the run ended before its proof did"))
-            with clock.timed("check"):
-                known = certifier.conclude(instance, answer.conflict, so_far(), settings)
-        if settings.explain and known.status == "unsat":
-            progress(so_far())
-            parts = PROBLEMS[instance.problem].parts(instance)
-            with clock.timed("solve"):
-                # Something cheaper than a solver may have found the conflict, and will then find it again.
-                searched = task.size["constraints"] > 0 and not answer.facts.get("presolved")
-                places = subsets().mus(
-                    range(len(parts)), answer.conflict, use_labels=searched or bool(encoding.for_cores)
-                )
-            known = replace(known, core=[parts[place].stated() for place in places])
-        if repair and known.status == "sat":
-            repair.not_needed(model)
-        elif repair:
-            progress(so_far())
-            with clock.timed("solve"):
-                repair.find(answer, presolved=task.size["constraints"] == 0)
-            model = repair.repaired
-        for step in settings.afterwards:
-            progress(so_far())
-            known = step(instance, model, so_far(), settings)
-    except TamisError as error:
-        return unfinished(so_far(), error)
-    return so_far()
-
-
-def _certified(instance: Instance, said: Result, settings: Settings, progress: Callable[[Result], None]) -> Result:
-    """An outside solver's unsat is proved by a run of our own, whose time goes to `check`."""
-    if settings.certifier is None or said.status != "unsat":
-        return said
-    progress(replace(said, certified=False).warned("not certified: the run ended before its proof did"))
-    clock = Clock(said.seconds)
-    with clock.timed("check"):
-        known = settings.certifier().conclude(instance, None, said, settings)
-    return replace(known, seconds=clock.seconds, note=None if known.certified else known.note)
+        return Subsets(self._instance, self._encoding, self._settings, self._clock)
 
 
 def described(instance: Instance, result: Result) -> Result:
-    return replace(result, name=instance.name, problem=instance.problem, expected=instance.expected).warned(
-        *instance.warnings
-    )
+    result = replace(result, name=instance.name, problem=instance.problem, expected=instance.expected)
+    return result.warned(*instance.warnings)
 
 
 def concluded(
@@ -149,106 +163,3 @@ def concluded(
         trace=answer.facts.get("trace"),
     )
     return result.warned(*answer.facts.get("warnings", ()), *sorted(doubts)), first
-
-
-class Clock:
-    """Seconds by stage. An inner stage's time is not charged to the outer one."""
-
-    def __init__(self, seconds: dict[str, float]) -> None:
-        self._seconds = dict(seconds)
-        self._stages: list[str] = []
-        self._since = 0.0
-
-    @contextmanager
-    def timed(self, stage: str) -> Iterator[None]:
-        self._charge()
-        self._stages.append(stage)
-        try:
-            yield
-        finally:
-            self._charge()
-            self._stages.pop()
-
-    @property
-    def seconds(self) -> dict[str, float]:
-        self._charge()
-        return {stage: round(seconds, 6) for stage, seconds in self._seconds.items()}
-
-    def _charge(self) -> None:
-        now = time.perf_counter()
-        if self._stages:
-            self._seconds[self._stages[-1]] += now - self._since
-        self._since = now
-
-
-class BackendTask:
-    """A procedure's `Task`, which counts time and the size of its IRs. `opened` is called before each IR is loaded."""
-
-    def __init__(
-        self,
-        settings: Settings,
-        want: Want,
-        clock: Clock,
-        opened: Callable[[], None] = lambda: None,
-        certifier: Certifier | None = None,
-    ) -> None:
-        self.want = want
-        self.timed = clock.timed
-        self.size = {"variables": 0, "constraints": 0}
-        self.backend: str | None = None
-        self._settings = settings
-        self._chosen = settings.chosen_backend()
-        self.backend_is_named = self._chosen is not None
-        self._opened, self._certifier = opened, certifier
-        self._counted: Counted | None = None
-
-    def decide(self, instance: Instance, encoding: Encoding) -> Answer[object]:
-        if encoding.uses_backend and self._chosen:
-            self.backend = self._chosen.name
-            if self.want in ("count", "all"):
-                self._chosen.require_incremental()
-        if encoding.decide is None:
-            answer = self.run(self.encode(instance, encoding))
-        else:
-            answer = encoding.decide(instance, self, **keywords(encoding.options, self._settings.options))
-        if not self._counted or answer.status != "unsat":
-            return answer
-        answer = self._counted.credited(answer)
-        # With no conflict named, `--explain` would ask a solver for a core, and so to do the counting.
-        return replace(answer, conflict=answer.conflict or range(len(PROBLEMS[instance.problem].parts(instance))))
-
-    def encode(self, instance: Instance, encoding: Encoding) -> Encoded[object]:
-        assert encoding.encode is not None
-        with self.timed("encode"):
-            return encoding.encode(instance, **keywords(encoding.options, self._settings.options))
-
-    def open(self, ir: IR, *, incremental: bool = False, prefer: str | None = None) -> Session:
-        if wanted(self._settings.options.get("presolve"), self):
-            from backends.passes.counting.session import counted
-
-            with self.timed("solve"):
-                self._counted = counted(ir)
-            if self._counted:
-                return self._counted
-        backend = self._chosen or BACKENDS[automatic(ir, prefer)]
-        self.backend = backend.name
-        self.size = {
-            "variables": self.size["variables"] + ir.variables,
-            "constraints": self.size["constraints"] + ir.constraints,
-        }
-        self._opened()
-        with self.timed("solve"):
-            open = partial(self._certifier.open, backend) if self._certifier else backend.open
-            return open(ir, incremental=incremental, threads=self._settings.threads)
-
-    def run(self, encoded: Encoded[M]) -> Answer[M]:
-        many = self.want in ("count", "all")
-        if many and encoded.distinguishing is None:
-            raise Refusal("this encoding's solutions do not match the instance's one to one, so it cannot count them")
-        with self.timed("solve"):
-            session = self.open(encoded.ir, incremental=many, prefer=encoded.prefer)
-            rest = session.solutions(encoded.distinguishing) if many and encoded.distinguishing is not None else None
-            first = session.solve() if rest is None else next(rest, None)
-        if first is None:
-            return Answer("unsat", facts=encoded.facts)
-        return Answer("sat", map(encoded.decode, chain([first], rest or ())), facts=encoded.facts)

@@ -14,6 +14,7 @@ from backends.runtime import pipeline
 from backends.runtime.child import notify, release_memory
 from backends.runtime.result import Result, failed, unfinished
 from backends.runtime.settings import Settings
+from backends.runtime.task import Clock
 from backends.runtime.usage import Usage
 from backends.runtime.worker import Limits, Stopped, Worker
 from backends.solvers.registry import AUTO, MAIN_BACKENDS, PORTFOLIO
@@ -254,7 +255,7 @@ def _skip(count: int) -> None:
 
 
 def _solve_next(blank: Result, settings: Settings) -> Result | None:
-    clock = pipeline.Clock(blank.seconds)
+    clock = Clock(blank.seconds)
     with clock.timed("read"):
         item = next(_items, None)
     if item is None:

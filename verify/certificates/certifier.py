@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from backends.runtime.pipeline import BackendTask, Clock
 from backends.runtime.result import Result
 from backends.runtime.settings import Settings
+from backends.runtime.task import BackendTask, Clock
 from backends.solvers.registry import BACKENDS, Backend
 from reductions.contract import Instance, Session
 from reductions.errors import Refusal, Undecided

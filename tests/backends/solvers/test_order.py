@@ -48,7 +48,7 @@ def test_it_agrees_with_z3_however_little_it_may_save(points, density, groups, u
 @given(st.integers())
 def test_a_session_takes_assumptions_and_clauses_in_turn(seed):
     ir, seeded = comparisons(seed, 25, 2), Seeded(seed)
-    session, judge = (BACKENDS[name].open(ir, incremental=True) for name in ("order", "z3"))
+    session, oracle = (BACKENDS[name].open(ir, incremental=True) for name in ("order", "z3"))
 
     def literals(count):
         return [seeded.choice((1, -1)) * seeded.between(1, ir.booleans) for _ in range(count)]
@@ -57,12 +57,12 @@ def test_a_session_takes_assumptions_and_clauses_in_turn(seed):
     for _ in range(12):
         assumed = literals(seeded.below(9))
         if (assignment := session.solve(assumed)) is None:
-            assert set(session.core()) <= set(assumed) and judge.solve(session.core()) is None
+            assert set(session.core()) <= set(assumed) and oracle.solve(session.core()) is None
         else:
             require_satisfied(ir, assignment)
             assert all(map(assignment.holds, assumed)) and all(any(map(assignment.holds, one)) for one in added)
         added.append(literals(2))
-        for solver in (session, judge):
+        for solver in (session, oracle):
             solver.add_clause(added[-1])
 
 
@@ -92,10 +92,10 @@ def test_each_instruction_set_takes_the_same_course(groups, monkeypatch):
 
 def test_assumptions_that_stay_on_the_trail_still_count():
     ir, seeded = comparisons(1, 25, 2), Seeded(1)
-    session, judge = (BACKENDS[name].open(ir, incremental=True) for name in ("order", "pysat"))
+    session, oracle = (BACKENDS[name].open(ir, incremental=True) for name in ("order", "pysat"))
     assumed = [seeded.choice((one, -one)) for one in seeded.sample(range(1, ir.booleans + 1), 60)]
     while (assignment := session.solve(assumed)) is None:
-        assert set(session.core()) <= set(assumed) and judge.solve(session.core()) is None
+        assert set(session.core()) <= set(assumed) and oracle.solve(session.core()) is None
         assumed.remove(seeded.choice(session.core()))
     require_satisfied(ir, assignment)
     assert len(assumed) < 55 and all(map(assignment.holds, assumed))

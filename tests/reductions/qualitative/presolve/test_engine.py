@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from backends.runtime.pipeline import BackendTask, Clock
 from backends.runtime.settings import Settings
+from backends.runtime.task import BackendTask, Clock
 from reductions import registry
 from reductions.common.seeded import Seeded
 from reductions.qualitative import calculi
@@ -48,13 +48,13 @@ def presolved(instance):
     return answer
 
 
-def agree(instances, judged_as=None):
+def agree(instances, checked_as=None):
     """A model is checked, and a backend refutes each conflict."""
     seen = set()
     for instance in instances:
         answer = presolved(instance)
         if answer.status == "unsat":
-            conflict = replace(restrict(instance, answer.conflict), calculus=judged_as or instance.calculus)
+            conflict = replace(restrict(instance, answer.conflict), calculus=checked_as or instance.calculus)
             assert solved(conflict, options={"presolve": False}).status == "unsat"
         seen.add(answer.status)
     assert seen == {"sat", "unsat"}
