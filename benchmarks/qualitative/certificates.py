@@ -8,7 +8,7 @@ from pathlib import Path
 
 import tamis
 from benchmarks.measure import prepare, table
-from benchmarks.qualitative_peers import model_a
+from benchmarks.qualitative.peers import model_a
 
 DEGREES = (10, 10.5, 11)
 

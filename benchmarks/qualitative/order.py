@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measure import TAMIS, prepare, run, table
-from benchmarks.qualitative_peers import model_a
+from benchmarks.qualitative.peers import model_a
 from reductions.common.seeded import Seeded
 
 Score = tuple[str, float]

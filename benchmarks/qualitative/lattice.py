@@ -11,7 +11,7 @@ from pysat.solvers import Solver
 
 import tamis
 from benchmarks.measure import prepare, table
-from benchmarks.qualitative_peers import model_a, parsed
+from benchmarks.qualitative.peers import model_a, parsed
 from reductions.qualitative.encodings.lattice_encoding import encode, sizes
 
 NODES = range(10, 101, 10)

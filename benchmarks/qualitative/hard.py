@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 from benchmarks.measure import TAMIS, Run, prepare, run, table
-from benchmarks.qualitative_peers import PLAIN_Z3, gqr, model_a
+from benchmarks.qualitative.peers import PLAIN_Z3, gqr, model_a
 
 DEGREES = (9.5, 10, 10.5, 11)
 

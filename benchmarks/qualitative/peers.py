@@ -1,6 +1,6 @@
 """What tamis is compared with on networks: a plain Z3 model, and GQR.
 
-`python -m benchmarks.qualitative_peers FILE` runs the Z3 model on the first network of a file.
+`python -m benchmarks.qualitative.peers FILE` runs the Z3 model on the first network of a file.
 """
 
 import sys
@@ -12,7 +12,7 @@ from reductions.common.seeded import Seeded
 from reductions.qualitative import families
 from reductions.qualitative.model import Network, triples
 
-PLAIN_Z3 = [sys.executable, "-m", "benchmarks.qualitative_peers"]
+PLAIN_Z3 = [sys.executable, "-m", "benchmarks.qualitative.peers"]
 
 _MEANINGS = {
     "<": "(< {e} {S})",

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measure import TAMIS, best_of, prepare, run, table, timed
-from benchmarks.qualitative_peers import model_a, parsed, plain_z3
+from benchmarks.qualitative.peers import model_a, parsed, plain_z3
 from reductions.common.seeded import Seeded
 from reductions.qualitative import families
 
