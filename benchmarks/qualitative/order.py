@@ -62,7 +62,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=1, help="also run this checkout on so many")
     arguments = parser.parse_args()
     prepare(one_core=arguments.threads == 1)
-    here, threads = Path(__file__).parent.parent, sorted({1, arguments.threads})
+    here, threads = Path(__file__).parents[2], sorted({1, arguments.threads})
     entrants = [(arguments.other.resolve(), 1), *((here, count) for count in threads)]
     header = ["intervals", "degree", "answer", "the other, s", *(f"this, --threads {count}, s" for count in threads)]
     table(header, rows(entrants, arguments.seed, arguments.count, arguments.limit))
