@@ -1,7 +1,8 @@
 """Instances a second in `tamis diff` with two contestants, and the share of the time that is tamis's own.
 
-The solvers' share is the time inside their libraries' calls to load and to solve, counting included. All the rest is
-tamis's: generating, reading, encoding, lowering, checking, comparing, and the messages to and from the worker.
+The solvers' share is the time inside their libraries' calls to load, to solve and to print a model, counting included.
+All the rest is tamis's: generating, reading, encoding, lowering, checking, comparing, and the messages to and from
+the worker.
 """
 
 import argparse
@@ -47,6 +48,7 @@ def watch_solvers() -> None:
         cp_model_helper.SolveWrapper: ("solve",),
         Solver: ("__init__", "solve"),
         z3.Solver: ("from_string", "check", "model", "__del__"),
+        z3.ModelRef: ("sexpr",),
     }
     for owner, names in calls.items():
         for name in names:
@@ -87,7 +89,7 @@ def rows(seed: int, count: int, folder: str) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--count", type=int, default=200, help="instances of each family")
+    parser.add_argument("--count", type=int, default=600, help="instances of each family")
     arguments = parser.parse_args()
     prepare()
     header = [

@@ -63,15 +63,14 @@ class _Run:
 
     @property
     def result(self) -> Result:
-        result = replace(self.known, backend=self._task.backend, size=self._task.size, seconds=self._clock.seconds)
+        result = self.known.but(backend=self._task.backend, size=self._task.size, seconds=self._clock.seconds)
         return self._repair.noted(result) if self._repair else result
 
     def decide(self) -> None:
         settings = self._settings
-        self._report()
         self._encoding = encoding = settings.chosen_encoding(self._instance)
         unused = [option.flag for option in settings.selecting if option not in encoding.options]
-        self.known = replace(self.known, encoding=encoding.name)
+        self.known = self.known.but(encoding=encoding.name)
         self.known = self.known.warned(*(f"{flag} does nothing under the encoding {encoding.name}" for flag in unused))
         self._report()
         with self._clock.timed("solve"):
@@ -95,7 +94,7 @@ class _Run:
         with self._clock.timed("check"):
             self.known = certifier.conclude(self._instance, self._answer.conflict, self.result, self._settings)
         if self._settings.external and self.known.certified:
-            self.known = replace(self.known, note=None)  # The unsat is no longer just the program's word.
+            self.known = self.known.but(note=None)  # The unsat is no longer just the program's word.
 
     def follow_up(self) -> None:
         """Explain, repair, and take the settings' further steps."""
@@ -109,7 +108,7 @@ class _Run:
                 places = self._subsets().mus(
                     range(len(parts)), self._answer.conflict, use_labels=searched or bool(self._encoding.for_cores)
                 )
-                self.known = replace(self.known, core=[parts[place].stated() for place in places])
+                self.known = self.known.but(core=[parts[place].stated() for place in places])
             if self._repair and unsat:
                 self._report()
                 self._repair.find(self._answer, presolved=not searched)
@@ -130,7 +129,7 @@ class _Run:
 
 
 def described(instance: Instance, result: Result) -> Result:
-    result = replace(result, name=instance.name, problem=instance.problem, expected=instance.expected)
+    result = result.but(name=instance.name, problem=instance.problem, expected=instance.expected)
     return result.warned(*instance.warnings)
 
 
@@ -149,8 +148,7 @@ def concluded(
                 shown.append(problem.show(instance, model))
         first = model if seen == 1 else first
     details = {name: value for name, value in answer.facts.items() if name not in _FIELDS}
-    result = replace(
-        result,
+    result = result.but(
         status=answer.status,
         model=shown[0] if shown else None,
         checked=bool(shown) and not doubts,

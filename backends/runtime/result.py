@@ -61,7 +61,13 @@ class Result:
         return self.cause == "wrong" or (self.decided and self.expected not in (None, self.status))
 
     def warned(self, *sentences: str) -> Result:
-        return replace(self, warnings=list(dict.fromkeys([*(self.warnings or ()), *sentences])) or None)
+        return self.but(warnings=list(dict.fromkeys([*(self.warnings or ()), *sentences]))) if sentences else self
+
+    def but(self, **changes: Any) -> Result:
+        """As `dataclasses.replace`, which is slow enough to show in a run on a small instance."""
+        copy = object.__new__(Result)
+        copy.__dict__.update(self.__dict__, **changes)
+        return copy
 
     def to_dict(self) -> dict[str, Any]:
         """The record as JSON data, less the optional fields that are empty."""

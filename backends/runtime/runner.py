@@ -198,7 +198,7 @@ def results_of(path: str | os.PathLike[str], settings: Settings) -> Iterator[Res
         sha256 = digest(source)
         parameters = (origin_of(source).parameters or None) if sha256 else None
         for result in runner.results(source, settings):
-            yield replace(result, sha256=sha256, options=dict(settings.options) or None, parameters=parameters)
+            yield result.but(sha256=sha256, options=dict(settings.options) or None, parameters=parameters)
 
 
 def ends_file(problem: str | None, cause: str | None) -> bool:
@@ -213,7 +213,7 @@ def problems_of(reader: Reader | None) -> list[Problem]:
 
 def _charged(result: Result, *usages: Usage) -> Result:
     cpu, peak = sum(usage.cpu for usage in usages), sum(usage.peak_mb for usage in usages)
-    return replace(result, cpu=round(cpu, 6), peak_mb=round(peak, 1))
+    return result.but(cpu=round(cpu, 6), peak_mb=round(peak, 1))
 
 
 def _blank(origin: Instance | Source, index: int) -> Result:
@@ -260,5 +260,8 @@ def _solve_next(blank: Result, settings: Settings) -> Result | None:
         item = next(_items, None)
     if item is None:
         return None
-    blank = replace(blank, seconds=clock.seconds)
-    return failed(blank, item) if isinstance(item, InputError) else pipeline.solve(item, settings, blank, notify)
+    blank = blank.but(seconds=clock.seconds)
+    if isinstance(item, InputError):
+        return failed(blank, item)
+    notify(pipeline.described(item, blank))  # From here on, a limit does not end the file.
+    return pipeline.solve(item, settings, blank, notify)
