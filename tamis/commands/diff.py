@@ -89,7 +89,7 @@ def _lines(tally: Tally) -> Iterator[str]:
     reasons = [*tally.undecided_runs.most_common(20), *tally.refused_runs.most_common(10)]
     yield from table([(number, reason) for reason, number in reasons])
     for solver, number in tally.unchecked.items():
-        yield f"{solver}: its sat was not checked {_times(number)}, for want of a model that could be"
+        yield f"{solver}: its sat was not checked {_times(number)}, as it gave no usable model"
     for oracle, verdicts in tally.oracles.items():
         yield f"{oracle}: " + ", ".join(f"{verdicts[one]} {one}" for one in _VERDICTS)
 
