@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from reductions.contract import Answer, Encoded, Instance, Part, Written
 from reductions.errors import InputError, UsageError
+from reductions.source import Source
 
 Read = Callable[..., Iterator[Instance | InputError]]
 Make = Callable[..., Written]
@@ -97,6 +98,8 @@ class Reader:
     options: tuple[Option, ...] = ()
     single: bool = False
     """Whether a file always holds one instance, so that nobody reads it again to look for a second."""
+    fits: Callable[[Source], bool] | None = None
+    """Where its extension is used for other things too: whether a file that is found in a folder is one of its own."""
 
 
 class Procedure(NamedTuple):

@@ -154,7 +154,7 @@ def batch(
         ]
     )
     spread = _scheduler(choices, jobs, scheduler)
-    files = inputs.gather(path_list(paths), any_name=format is not None, leave_out=os.fspath(output))
+    files = inputs.gather(path_list(paths), base, leave_out=os.fspath(output))
     if not files:
         raise UsageError("there is no file to solve")
     with Progress(sum(len(choices_for(one.path, choices)) for one in files), progress) as watcher:

@@ -89,7 +89,7 @@ def diff(
         raise UsageError("give either files or --generate FAMILY")
     with Progress(None, progress) as watcher:
         if generate is None:
-            cases = _read_cases(inputs.gather(files, any_name=format is not None), base, watcher)
+            cases = _read_cases(inputs.gather(files, base), base, watcher)
         else:
             family = registry.named(registry.FAMILIES, generate, "family")
             count = DEFAULT_COUNT if count is None and duration is None else count

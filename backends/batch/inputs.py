@@ -8,6 +8,7 @@ from typing import Any
 from backends.batch import manifest
 from backends.files import digest, source_at
 from backends.origin import Origin, origin_of
+from backends.runtime.settings import Settings
 from reductions.errors import InputError, UsageError
 from reductions.registry import SUFFIXES
 from reductions.source import Source
@@ -41,8 +42,8 @@ class Listed:
         return Input(source, sha256, origin_of(source) if sha256 else Origin(), None, entry.options if entry else {})
 
 
-def gather(paths: Iterable[str], *, any_name: bool = False, leave_out: str = "") -> list[Listed]:
-    """Each file once, in a fixed order. In a folder, only files with a known extension count, unless `any_name`."""
+def gather(paths: Iterable[str], settings: Settings, *, leave_out: str = "") -> list[Listed]:
+    """Each file once, in a fixed order. In a folder, only known extensions count, unless a format is set."""
     found: dict[str, Listed] = {}
     manifests: dict[str, dict[str, manifest.Entry | None]] = {}
 
@@ -54,7 +55,7 @@ def gather(paths: Iterable[str], *, any_name: bool = False, leave_out: str = "")
 
     for path in paths:
         if os.path.isdir(path):
-            listed = list(_in_folder(path, neighbours, any_name))
+            listed = list(_in_folder(path, neighbours, settings))
             if not listed:
                 raise UsageError(f"{path}: holds no file with one of the extensions {' '.join(SUFFIXES)}")
         elif manifest.is_manifest(path):
@@ -74,7 +75,7 @@ def _by_name(entries: list[manifest.Entry]) -> dict[str, manifest.Entry | None]:
 
 
 def _in_folder(
-    top: str, neighbours: Callable[[str], dict[str, manifest.Entry | None]], any_name: bool
+    top: str, neighbours: Callable[[str], dict[str, manifest.Entry | None]], settings: Settings
 ) -> Iterator[Listed]:
     def refuse(error: OSError) -> None:
         raise InputError(f"cannot be listed: {error.strerror}", file=error.filename)
@@ -86,5 +87,11 @@ def _in_folder(
             path = os.path.join(folder, name)
             if name.startswith(".") or (name in entries and entries[name] is None) or manifest.is_manifest(path):
                 continue
-            if any_name or Source(path).suffix in SUFFIXES:
+            if settings.format is not None or _is_input(Source(path), settings):
                 yield Listed(path, entries.get(name))
+
+
+def _is_input(source: Source, settings: Settings) -> bool:
+    """A table of other things, such as a report, is passed over, unless its columns were named."""
+    reader = SUFFIXES.get(source.suffix)
+    return reader is not None and (reader.fits is None or "columns" in settings.options or reader.fits(source))

@@ -120,10 +120,12 @@ class Repair:
         self._changed()
 
     def _by_selectors(self, explained: bool) -> bool:
-        """Solve one IR under assumptions, if the encoding allows. A presolve that names conflicts beats a library."""
+        """Solve one IR under assumptions, where that can be. Only `order` beats a presolve that names conflicts."""
         subsets, task = self._subsets, self._subsets.task("one")
         backend = subsets.settings.chosen_backend()
         if not subsets.encoding.modular or (backend and not backend.incremental):
+            return False
+        if explained and not subsets.encoding.compares:
             return False
         from backends.optimise.assumptions import minimise
 
@@ -131,7 +133,7 @@ class Repair:
         ir = self._with_soft(encoded.ir, [1] * len(self._soft))
         if backend is None:
             backend = BACKENDS[automatic(ir)]
-            if explained and backend.name not in ("order", "pysat"):
+            if explained and backend.name != "order":
                 return False
 
         def passed_on(inner: Incumbent[Assignment]) -> None:

@@ -19,6 +19,7 @@ from reductions.catalog import (
     Reader,
 )
 from reductions.common.presolving import PRESOLVE
+from reductions.source import Source
 
 CALCULUS = Option(
     "calculus",
@@ -30,6 +31,7 @@ _READ_AS = replace(CALCULUS, default=None, help=f"{CALCULUS.help} (default: the 
 _DATES = Option("dates", bool, False, "TimeML, RDF: let known dates constrain the network too")
 _COLUMNS = Option("columns", str, None, "CSV: the columns of a file with no header, as in source,target,relation,-")
 _RELATIONS = Option("relations", str, None, "CSV: what the file's own words mean, as in b=before,s=equals")
+READING = (_READ_AS, _DATES, _COLUMNS, _RELATIONS)
 _LAZY_RULES = Option("lazy_rules", bool, True, "regions: add a rule only once a solution breaks it", compared=(False,))
 _GRAPH = Option("graph", str, "chordal", "lattice, support: the graph to encode", choices=("chordal", "complete"))
 
@@ -130,6 +132,12 @@ def _read_rows() -> Read:
     return read
 
 
+def _holds_rows(source: Source) -> bool:
+    from reductions.qualitative.readers.table import has_header
+
+    return has_header(source)
+
+
 def _read_rdf() -> Read:
     from reductions.qualitative.readers.rdf import read
 
@@ -175,6 +183,7 @@ CATALOG = Catalog(
                 PRESOLVE,
                 _LAZY_RULES,
                 labelled=False,
+                modular=True,
             ),
             Encoding.deferred(
                 "support", "the composition table as clauses", _support, PRESOLVE, _GRAPH, labelled=False
@@ -191,7 +200,14 @@ CATALOG = Catalog(
         Reader("qualreas", (".json",), "a qualreas network", Deferred(_read_qualreas), (_READ_AS,), single=True),
         Reader("sparq", (".sparq",), "SparQ networks", Deferred(_read_sparq), (_READ_AS,)),
         Reader("timeml", (".tml",), "the TLINKs of a TimeML document", Deferred(_read_timeml), (_DATES,), single=True),
-        Reader("csv", (".csv", ".tsv"), "networks as rows", Deferred(_read_rows), (_READ_AS, _COLUMNS, _RELATIONS)),
+        Reader(
+            "csv",
+            (".csv", ".tsv"),
+            "networks as rows",
+            Deferred(_read_rows),
+            (_READ_AS, _COLUMNS, _RELATIONS),
+            fits=_holds_rows,
+        ),
         Reader("rdf", (".ttl", ".nt", ".rdf", ".owl"), "OWL-Time and GeoSPARQL", Deferred(_read_rdf), (_DATES,)),
     ),
     families=(

@@ -5,7 +5,7 @@ import json
 
 from backends.runtime.result import Result
 from backends.runtime.runner import results_of
-from reductions.qualitative.catalog import CALCULUS
+from reductions.qualitative.catalog import READING
 from reductions.qualitative.model import Network, numbered, triples
 from reductions.qualitative.readers import csp, sparq
 from tamis.closing import closing, network_in
@@ -20,12 +20,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--reduce", action="store_true", help="print the links less those that the others imply")
     parser.add_argument("--backend", default="auto", metavar="NAME", help=f"for --minimal: {flags.BACKEND_HELP}")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each network")
-    flags.add_common(parser, [CALCULUS])
+    flags.add_common(parser, READING)
 
 
 def run(arguments: argparse.Namespace) -> int:
     given = flags.common(arguments)
-    options = {"calculus": given.pop("calculus")} if "calculus" in given else {}
+    options = {option.name: given.pop(option.name) for option in READING if option.name in given}
     settings = closing(
         minimal=arguments.minimal, reduce=arguments.reduce, backend=arguments.backend, options=options, **given
     )

@@ -20,7 +20,7 @@ class CheckedCadical(Solver):
 
     def __init__(self, ir: IR, audit: Audit) -> None:
         if find_spec("dratify") is None:
-            raise Refusal("tamis was installed without a compiler, so its checker needs: pip install 'tamis[proof]'")
+            raise Refusal("tamis was installed without a compiler, so its checker needs the extra [proof]")
         self._lowered, self._audit = lower(ir, *TO_CLAUSES), audit
         self._session = BACKENDS["pysat"].open(self._lowered.ir, incremental=True)
         self._added: list[list[int]] = []

@@ -27,7 +27,6 @@ from reductions.qualitative.encodings.graph import (
     Graph,
     Paths,
     places_on,
-    refuted,
     require_room,
     triangulated,
 )
@@ -61,13 +60,14 @@ def decide(network: Network, task: Task, presolve: bool | None, lazy_rules: bool
 
 def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Encoded[Regions]:
     """The IR holds all rules, whatever the options say. With `scenarios`, its solutions can be counted."""
-    calculus, pairs = network.calculus, network.pairs()
+    calculus = network.calculus
     assert isinstance(calculus, Topological)
-    if pairs is None:
-        return refuted()
+    links = [link for link in network.constraints if link.one != link.other and link.label != calculus.anything]
+    pairs = dict.fromkeys(((min(link[:2]), max(link[:2])) for link in links), calculus.anything)
     edges = triangulated(network, pairs, complete=scenarios)
     ir = Builder()
     facts = labels_hold(ir, calculus, edges)
+    constraints_hold(ir, network, calculus, edges, facts)
     rules_hold(ir, calculus, edges, facts)
     scenario = np.abs(np.concatenate(list(facts.values()))).tolist() if scenarios else None
 
@@ -97,6 +97,20 @@ def labels_hold(ir: Builder, calculus: Topological, edges: Graph) -> Facts:
         for prime in calculus.primes.clauses(label):
             ir.clause(columns[fact][edge] if sign else -columns[fact][edge] for fact, sign in prime)
     return facts
+
+
+def constraints_hold(ir: Builder, network: Network, calculus: Topological, edges: Graph, facts: Facts) -> None:
+    """Each constraint by itself and under its own label, so that a repair can drop it."""
+    edge_of = {pair: edge for edge, pair in enumerate(zip(edges.one.tolist(), edges.other.tolist(), strict=True))}
+    columns = {fact: literals.tolist() for fact, literals in facts.items()}
+    for place, (one, other, label, _, _) in enumerate(network.constraints):
+        with ir.labelled(place):
+            if one == other and not label >> calculus.identity & 1:
+                ir.clause([])
+            elif one != other and label != calculus.anything:
+                edge = edge_of[min(one, other), max(one, other)]
+                for prime in calculus.primes.clauses(label if one < other else calculus.converse(label)):
+                    ir.clause(columns[fact][edge] if sign else -columns[fact][edge] for fact, sign in prime)
 
 
 def rules_hold(ir: Builder, calculus: Topological, edges: Graph, facts: Facts) -> None:

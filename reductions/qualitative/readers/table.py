@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 
 from reductions.errors import InputError, UsageError, quoted
-from reductions.source import straightened
+from reductions.source import Source, straightened
 
 Row = tuple[int, list[str]]
 """Its line and its cells."""
@@ -41,6 +41,15 @@ def records(text: str, columns: str | None) -> Iterator[tuple[int, dict[str, str
             why = f"has {len(cells)} cells for {width} columns; a cell with {separator!r} in it needs quotes"
             raise InputError(f"this row {why}" + (", and - in --columns skips one" if columns else ""), line)
         yield line, {role: cells[place] if place < len(cells) else "" for role, place in places.items()}
+
+
+def has_header(source: Source) -> bool:
+    """A file that cannot be read, or whose header is ambiguous, counts as having one, so that its error is shown."""
+    try:
+        text = source.text()
+        return any(_roles(cells, line) for separator in _SEPARATORS for line, cells in _opening(text, separator))
+    except InputError:
+        return True
 
 
 def _by_header(text: str) -> tuple[str, Row, dict[str, int], int]:

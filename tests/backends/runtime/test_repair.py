@@ -9,6 +9,8 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
 
 import tamis
 from backends.solvers.registry import BACKENDS as REGISTERED
@@ -130,3 +132,10 @@ def test_an_outside_optimiser_finds_the_same_repair(tmp_path, to, words):
         answer.write_bytes(run.stdout)
     result = tamis.decode(REHEARSAL, answer, to=to, repair=True)
     assert (result.status, result.repair["cost"], result.repair["optimal"]) == ("unsat", 0.75, True)
+
+
+def test_a_repair_of_regions_is_exported(tmp_path):
+    given = network([("x", "NTPP", "y", 3), ("y", "NTPP", "z", 2), ("z", "DC", "x", 4)], calculus="rcc8")
+    tamis.export(given, tmp_path / "a.wcnf", to="wcnf", repair=True)
+    with RC2(WCNF(str(tmp_path / "a.wcnf"))) as optimiser:
+        assert optimiser.compute() and optimiser.cost == 2

@@ -68,7 +68,7 @@ def test_with_no_checker_the_verdict_stands(monkeypatch):
     monkeypatch.setattr(certifier, "compiled", lambda: False)
     monkeypatch.setattr(drat, "find_spec", lambda name: None)
     result = certified(network(RING))
-    assert (result.status, result.certified) == ("unsat", False) and "tamis[proof]" in result.warnings[0]
+    assert (result.status, result.certified) == ("unsat", False) and "[proof]" in result.warnings[0]
 
 
 def assert_disputed(result, words):

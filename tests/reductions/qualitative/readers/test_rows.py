@@ -7,6 +7,7 @@ import tamis
 from reductions.qualitative.model import parts
 from reductions.qualitative.readers import rows
 from tamis.qualitative import network, triples
+from tests.support import command
 
 LINKS = [("mix", ["<", "m"], "bake it"), ("bake it", ["mi"], "cool")]
 
@@ -70,3 +71,16 @@ def test_written_names_stay_text_and_read_back():
     assert not [cell for line in text.split("\n") for cell in line.split(",") if cell.startswith(tuple("=-@"))]
     back = tamis.parse(text, "csv")
     assert (triples(back), weights(back)) == (triples(given), weights(given))
+
+
+def test_a_folder_may_hold_other_tables(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,relation\na,b,before\n")
+    (tmp_path / "expected.tsv").write_text("file\tstatus\nlinks.csv\tsat\n")
+    total = tamis.batch(tmp_path, tmp_path / "results.jsonl", jobs=1)
+    assert (total.sat, total.error) == (1, 0)
+
+
+def test_close_takes_the_options_of_the_reader(tmp_path):
+    (tmp_path / "a.tsv").write_text("x\ty\tsooner\ny\tz\tsooner\n")
+    run = command("close", tmp_path / "a.tsv", "--columns", "source,target,relation", "--relations", "sooner=before")
+    assert "(x (<) z)" in run.stdout
