@@ -6,12 +6,15 @@ import os
 import re
 import unicodedata
 import zlib
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from reductions.errors import InputError
 
+T = TypeVar("T")
 MAX_BYTES = 512 << 20
 COMPRESSED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
 _COMPRESSORS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"\x5d\x00\x00": "lzma", b"BZh": "bz2"}
@@ -73,6 +76,17 @@ def normal(text: str) -> str:
 def straightened(text: str) -> str:
     """With straight quotes for the curly ones that a word processor types."""
     return text if text.isascii() else text.translate(_STRAIGHT)
+
+
+def parsed_with_any_quotes(parse: Callable[[str], T], text: str) -> T:
+    """For a format in whose strings curly quotes are text: they count as quotes only if it cannot be read otherwise."""
+    try:
+        return parse(text)
+    except InputError:
+        if (straight := straightened(text)) != text:
+            with suppress(InputError):
+                return parse(straight)
+        raise
 
 
 def read_limited(stream: BinaryIO) -> bytes:

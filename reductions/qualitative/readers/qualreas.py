@@ -12,7 +12,7 @@ from reductions.qualitative import calculi
 from reductions.qualitative.calculi.calculus import Calculus
 from reductions.qualitative.model import Constraint, Network
 from reductions.qualitative.readers.labels import Labels
-from reductions.source import Source, normal, straightened
+from reductions.source import Source, normal, parsed_with_any_quotes
 
 _ALGEBRAS = {
     "linearinterval": "allen",
@@ -36,13 +36,7 @@ class _Kind(NamedTuple):
 def read(source: Source, calculus: str | None) -> Iterator[Network]:
     """The algebra that the file names is used, unless `calculus` is a user's own."""
     text = source.text()
-    try:
-        document = _parsed(text)
-    except InputError as error:
-        try:
-            document = _parsed(straightened(text))
-        except InputError:
-            raise error from None
+    document = parsed_with_any_quotes(_parsed, text)
     if not isinstance(document, dict) or not isinstance(document.get("edges"), list):
         raise InputError('is not a qualreas network: it needs an object with a list of "edges"')
     places, names, kinds = _nodes(document.get("nodes", []))

@@ -14,7 +14,7 @@ from rdflib.parser import InputSource
 from rdflib.plugins.parsers import notation3, rdfxml
 
 from reductions.errors import InputError
-from reductions.source import normal, straightened
+from reductions.source import normal, parsed_with_any_quotes
 
 _BASE = "urn:tamis:/"
 
@@ -43,13 +43,7 @@ class Document(NamedTuple):
 
 
 def parse(text: str) -> Document:
-    try:
-        return _parsed(text)
-    except InputError as error:
-        try:
-            return _parsed(straightened(text))
-        except InputError:
-            raise error from None
+    return parsed_with_any_quotes(_parsed, text)
 
 
 def _parsed(text: str) -> Document:
