@@ -94,8 +94,7 @@ def labels_hold(ir: Builder, calculus: Topological, edges: Graph) -> Facts:
             ir.clauses(np.stack([facts[fact] if sign else -facts[fact] for fact, sign in clause], axis=1))
     columns = {fact: literals.tolist() for fact, literals in facts.items()}
     for edge, label in enumerate(edges.labels):
-        for prime in calculus.primes.clauses(label):
-            ir.clause(columns[fact][edge] if sign else -columns[fact][edge] for fact, sign in prime)
+        _label_holds(ir, calculus, columns, edge, label)
     return facts
 
 
@@ -109,8 +108,12 @@ def constraints_hold(ir: Builder, network: Network, calculus: Topological, edges
                 ir.clause([])
             elif one != other and label != calculus.anything:
                 edge = edge_of[min(one, other), max(one, other)]
-                for prime in calculus.primes.clauses(label if one < other else calculus.converse(label)):
-                    ir.clause(columns[fact][edge] if sign else -columns[fact][edge] for fact, sign in prime)
+                _label_holds(ir, calculus, columns, edge, label if one < other else calculus.converse(label))
+
+
+def _label_holds(ir: Builder, calculus: Topological, columns: dict[Fact, list[int]], edge: int, label: int) -> None:
+    for prime in calculus.primes.clauses(label):
+        ir.clause(columns[fact][edge] if sign else -columns[fact][edge] for fact, sign in prime)
 
 
 def rules_hold(ir: Builder, calculus: Topological, edges: Graph, facts: Facts) -> None:
