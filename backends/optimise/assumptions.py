@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-import numpy as np
-
 from backends.optimise import implicit
 from backends.optimise.hitting_sets import Core
 from backends.optimise.implicit import Incumbent, Solution
@@ -20,24 +18,21 @@ Broken = Callable[[Assignment], Iterable[int]]
 """The places of the soft literals that an assignment has to pay for."""
 
 
-def minimise(
-    ir: IR, backend: Backend, session: Session, incumbent: Incumbent[Assignment], broken: Broken | None = None
-) -> None:
+def minimise(ir: IR, backend: Backend, session: Session, incumbent: Incumbent[Assignment], broken: Broken) -> None:
     """`session` is the backend's, and incremental. The soft literals are distinct, and weighed by the incumbent."""
     literals: list[int] = ir.soft.literals.tolist()
     items = {literal: item for item, literal in enumerate(literals)}
-    paid = broken or (lambda assignment: np.flatnonzero(~assignment.holds(ir.soft.literals)).tolist())
 
     def oracle(kept: Sequence[int]) -> Solution[Assignment] | Core:
         if (assignment := session.solve([literals[item] for item in kept])) is not None:
-            return Solution(frozenset(paid(assignment)), assignment)
+            return Solution(frozenset(broken(assignment)), assignment)
         core = sorted({items[literal] for literal in session.core()}, key=lambda item: -incumbent.weights[item])
         if backend.name != "order":  # Its cores follow one cycle, and are seldom worth another call.
             core = minimal(core, lambda fewer: session.solve([literals[item] for item in fewer]) is None)
         return frozenset(core)
 
     def proved(assignment: Assignment) -> None:
-        solution = Solution(frozenset(paid(assignment)), assignment)
+        solution = Solution(frozenset(broken(assignment)), assignment)
         incumbent.offer(solution)
         incumbent.raise_bound(incumbent.cost(solution))
 
