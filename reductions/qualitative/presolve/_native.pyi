@@ -34,3 +34,6 @@ class Engine:
         self, nodes: int, constraints: Iterable[Constraint], facts: Sequence[int], /
     ) -> tuple[Ints, Ints] | _Conflict:
         """The values and bounds of the rows of `topology.Regions`. `facts` has the bits of each relation."""
+
+def local_search(start: Ints, constraints: Ints, /) -> Ints | None:
+    """Each node has a row with its start and end. Each constraint has one with two nodes and a label of Allen's."""

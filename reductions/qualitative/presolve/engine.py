@@ -1,4 +1,4 @@
-"""The closure engine, whose source is in `native`: algebraic closure on bit sets, and a CDCL search on top of it."""
+"""The C++ in `native`: the closure engine, which is algebraic closure on bit sets under CDCL, and a local search."""
 
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -12,7 +12,7 @@ from reductions.errors import Refusal
 from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.calculus import Calculus, label_from
 from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Fact, Regions, Topological
-from reductions.qualitative.model import Network
+from reductions.qualitative.model import Network, Pairs
 
 BUILT = False
 """Whether a C++ compiler was there when tamis was installed."""
@@ -56,6 +56,11 @@ def closed(network: Network) -> tuple[Ints, NDArray[np.uint8]] | None:
 def irredundant(network: Network) -> list[int]:
     """The places of constraints with the same closure, which must have no empty label. It needs each of them."""
     return _closer(network.calculus).irredundant(len(network.nodes), network.constraints)
+
+
+def local_search(pairs: Pairs, start: Ints) -> Ints | None:
+    """Intervals that satisfy Allen's labels, if moving one at a time from `start` soon finds any."""
+    return _native.local_search(start, np.array([(*pair, label) for pair, label in pairs.items()], np.int32))
 
 
 def require_room_for_scenario(nodes: int) -> None:

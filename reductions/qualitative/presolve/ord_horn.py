@@ -13,7 +13,7 @@ from reductions.ir import Ints
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.encodings.graph import places_on
 from reductions.qualitative.model import Network, Pairs
-from reductions.qualitative.presolve.local_search import repaired
+from reductions.qualitative.presolve import engine
 
 MAX_ROUNDS = 30
 """Each round takes linear time, and only a tie that forces another tie calls for a further one."""
@@ -80,7 +80,9 @@ class _Order:
             changed = {at: labels[at] for at in broken if not calculus.primes.hull(labels[at]) >> found[at] & 1}
             if not changed:
                 break
-        return repaired(calculus, self._pairs, values) if calculus.proper else None
+        searched = engine.BUILT and calculus.proper and (calculus.axes, calculus.ends) == (1, 2)
+        moved = engine.local_search(self._pairs, values) if searched else None
+        return None if moved is None else calculus.ranked(moved)
 
     def _arcs(self, labels: dict[int, int]) -> Iterator[tuple[int, int, int]]:
         """A coordinate, one that is at most as high, and the place of the pair that says so."""

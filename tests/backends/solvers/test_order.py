@@ -162,9 +162,9 @@ def test_an_install_without_it_uses_the_libraries(monkeypatch):
     def asked():
         return {one.settings.backend for one in Comparison(Settings(), ["endpoints"], [], []).contestants(ring)}
 
-    assert (solved(ring).backend, asked()) == ("order", {"order", *registry.MAIN_BACKENDS})
+    assert (solved(ring, options={"presolve": False}).backend, asked()) == ("order", {"order", *registry.MAIN_BACKENDS})
     monkeypatch.setitem(BACKENDS, "order", replace(BACKENDS["order"], compiled="backends.solvers.missing"))
-    result = solved(ring)
+    result = solved(ring, options={"presolve": False})
     assert (result.status, result.backend, asked()) == ("sat", "z3", set(registry.MAIN_BACKENDS))
     with pytest.raises(UsageError, match="not built"):
         Settings(backend="order")

@@ -3,12 +3,14 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <stdexcept>
 #include <utility>
 #include <vector>
 
+#include "local_search.hpp"
 #include "network.hpp"
 
 namespace py = pybind11;
@@ -169,6 +171,30 @@ std::unique_ptr<Engine> engine(const Array<bool>& table, const std::vector<int>&
     return made(Bits<std::uint64_t, 8>{});
 }
 
+py::object local_search(const Array<std::int64_t>& start, const Array<std::int32_t>& constraints) {
+    const auto at = start.unchecked<2>();
+    const auto rows = constraints.unchecked<2>();
+    require(at.shape(1) == 2 && rows.shape(1) == 3, "a size is wrong");
+    std::vector<intervals::Interval> placed;
+    for (py::ssize_t node = 0; node < at.shape(0); ++node) {
+        require(at(node, 0) < at(node, 1), "an interval is empty");
+        placed.push_back({at(node, 0), at(node, 1)});
+    }
+    std::vector<intervals::Constraint> listed;
+    for (py::ssize_t row = 0; row < rows.shape(0); ++row) {
+        const int one = rows(row, 0), other = rows(row, 1);
+        require(size_t(one) < placed.size() && size_t(other) < placed.size() && one != other, "a node is out of range");
+        listed.push_back({one, other, unsigned(rows(row, 2))});
+    }
+    intervals::LocalSearch search(std::move(placed), listed);
+    if (!without_gil([&] { return search.solve(look_for_signals); })) return py::none();
+    Array<std::int64_t> found({at.shape(0), at.shape(1)});
+    std::int64_t* out = found.mutable_data();
+    for (const intervals::Interval& interval : search.intervals())
+        out = std::copy(interval.begin(), interval.end(), out);
+    return found;
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
@@ -179,4 +205,5 @@ PYBIND11_MODULE(_native, module) {
         .def("refute_locally", &Engine::refute_locally)
         .def("scenario", &Engine::scenario)
         .def("regions", &Engine::regions);
+    module.def("local_search", &local_search);
 }

@@ -173,16 +173,6 @@ def test_regions_work_on_a_backend_that_solves_only_once():
     assert solved(instance, backend="pysat:kissat", options={"presolve": False}).status == "unsat"
 
 
-def test_local_search_settles_a_loose_network_and_leaves_an_unsat_one_to_the_solver():
-    loose = generated("network-planted", 0, "allen", 600, 6, 0.3)
-    result = solved(loose)
-    assert result.checked and result.details == {"presolved": True}
-    knot = [Constraint(*pair, ALLEN.label("m") | ALLEN.label("mi")) for pair in ((0, 1), (1, 2), (0, 2))]
-    small = generated("network-planted", 0, "allen", 60, 4, 0.3)
-    result = solved(Network(ALLEN, small.nodes, [*small.constraints, *knot]), explain=True)
-    assert (result.status, result.backend) == ("unsat", "order") and result.core
-
-
 def test_a_users_calculus_warns_and_has_no_lattice():
     instance = network([("a", "above", "b")], calculus=ANCESTRY)
     assert "may not prove" in solved(instance).note

@@ -1,0 +1,69 @@
+"""The local search of `_native`, against brute force and the checker."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from reductions import registry
+from reductions.common.seeded import Seeded
+from reductions.qualitative import calculi
+from reductions.qualitative.check import check
+from reductions.qualitative.model import Constraint, Network, numbered
+from reductions.qualitative.presolve import engine
+from reductions.source import Source
+from tests.reductions.qualitative.oracle import networks, verdict
+from tests.support import solved
+
+ALLEN = calculi.named("allen")
+
+
+def generated(family, *parameters):
+    written = registry.FAMILIES[family].make(Seeded(0), "allen", *parameters)
+    return next(registry.read(Source("a.csp", written.text.encode()), None, written.options))
+
+
+def searched(instance):
+    """Whether it finds a model, starting with all intervals equal."""
+    found = engine.local_search(instance.pairs(), np.tile([0, 1], (len(instance.nodes), 1)))
+    if found is not None:
+        check(instance, found.tolist())
+    return found is not None
+
+
+@given(networks("allen").filter(lambda instance: instance.constraints))
+def test_it_finds_only_models(instance):
+    assert not searched(instance) or verdict(instance) == "sat"
+
+
+@given(st.lists(st.tuples(st.integers(0, 12), st.booleans()), min_size=1, max_size=6))
+def test_it_reaches_every_relation_in_both_directions(links):
+    chain = [Constraint(k + turned, k + 1 - turned, 1 << relation) for k, (relation, turned) in enumerate(links)]
+    loose = [link if place % 2 == 0 else link._replace(label=ALLEN.anything - 1) for place, link in enumerate(chain)]
+    assert searched(Network(ALLEN, numbered(len(links) + 1), loose))
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [("network-planted", 30, 4, 0.3), ("network-planted", 120, 119, 0.3), ("network-a", 1000, 8.5, 0.5)],
+)
+def test_it_settles_loose_networks_of_any_size_and_degree(parameters):
+    result = solved(generated(*parameters))
+    assert result.checked and result.details == {"presolved": True}
+
+
+def test_it_moves_the_neighbours_of_a_hub():
+    star = [Constraint(0, leaf, ALLEN.label("m") | ALLEN.label("fi")) for leaf in range(1, 5000)]
+    assert searched(Network(ALLEN, numbered(5000), star))
+
+
+def test_it_makes_room_between_endpoints():
+    nested = [Constraint(node, node + 1, ALLEN.label("d") | ALLEN.label("di")) for node in range(2000)]
+    assert searched(Network(ALLEN, numbered(2001), nested))
+
+
+def test_it_leaves_an_unsat_network_to_the_solver():
+    knot = [Constraint(*pair, ALLEN.label("m") | ALLEN.label("mi")) for pair in ((0, 1), (1, 2), (0, 2))]
+    loose = generated("network-planted", 60, 4, 0.3)
+    result = solved(Network(ALLEN, loose.nodes, [*loose.constraints, *knot]), explain=True)
+    assert (result.status, result.backend) == ("unsat", "order") and result.core
