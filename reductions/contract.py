@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -27,6 +27,10 @@ class Instance:
     """The answer that the input claims. It is compared with ours, and never used to reach it."""
     warnings: tuple[str, ...] = ()
     """What was read but looks mistaken, a sentence each."""
+
+    def unpacked(self) -> Self:
+        """As a user's program gets it, with lists in the place of any arrays that stand for them."""
+        return self
 
 
 @dataclass(frozen=True)

@@ -187,7 +187,7 @@ def _instances(source: Source, format: str | None, options: dict[str, Any]) -> l
     for item in registry.read(source, format, options):
         if isinstance(item, InputError):
             raise item
-        instances.append(item)
+        instances.append(item.unpacked())
     return instances
 
 

@@ -1,7 +1,5 @@
 """Qualitative networks, built and closed from Python."""
 
-from dataclasses import replace
-
 from backends.runtime.runner import Runner
 from reductions.errors import Refusal, TamisError, Undecided, UsageError
 from reductions.qualitative.model import Network, network, triples
@@ -35,4 +33,4 @@ def close(
         error = Undecided if result.status == "unknown" else Refusal if result.cause == "refused" else TamisError
         raise error(result.reason)
     closed = network_in(result) if result.status == "sat" else None
-    return closed and replace(closed, constraints=list(closed.constraints))
+    return closed and closed.unpacked()

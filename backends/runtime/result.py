@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from backends.runtime.worker import Stopped
@@ -71,8 +71,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The record as JSON data, less the optional fields that are empty."""
-        values = ((entry.name, getattr(self, entry.name)) for entry in fields(self))
-        return {name: value for name, value in values if value is not None or name in _ALWAYS}
+        return {name: value for name, value in vars(self).items() if value is not None or name in _ALWAYS}
 
 
 def failed(result: Result, error: TamisError) -> Result:

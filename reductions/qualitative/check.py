@@ -1,8 +1,9 @@
 """Whether a model satisfies a network, from the meaning of the relations. This shares nothing with the encodings."""
 
 from collections.abc import Callable, Iterable, Sequence
-from operator import itemgetter
+from itertools import pairwise
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.calculi.topology import Regions, Topological
 from reductions.qualitative.model import Network
+from reductions.qualitative.packed import Packed, ends_of, width
 
 MAX_SHOWN_WHOLE = 50
 """Past this many nodes, a scenario is shown for the constrained pairs only."""
@@ -21,6 +23,8 @@ _BY_CELLS = {
     "rcc5": ["DR", "DR", "PO", "PP", "PP", "PPI", "PPI", "EQ"],
 }
 _BLOCK = 1 << 18
+_CHECKED: WeakKeyDictionary[Rows, tuple[Network, Ints]] = WeakKeyDictionary()
+"""The relations of regions are slow to work out, so `show` takes over those that `check` found."""
 
 
 def check(network: Network, model: Any) -> None:
@@ -35,11 +39,15 @@ def check(network: Network, model: Any) -> None:
                 raise WrongAnswer(f"{node} cannot be at {row}")
     elif not isinstance(calculus, Topological):
         _check_closed(network, np.asarray(model, np.int16).reshape(len(nodes), len(nodes)))
-    bits, links = {name: 1 << place for name, place in calculus.places.items()}, network.constraints
-    for link, found in zip(links, relations_of(network, model, links), strict=True):
-        if not link.label & bits[found]:
-            broken = f"line {link.line}" if link.line else "a label"
-            raise WrongAnswer(f"{nodes[link.one]} {found} {nodes[link.other]} breaks {broken}")
+    packed = Packed.of(network.constraints, calculus)
+    found = _relations(network, model, *packed.ends.T)
+    if isinstance(model, Rows):
+        _CHECKED[model] = network, found
+    allowed = packed.labels[np.arange(len(found)), found >> 3] >> (found & 7) & 1
+    if not allowed.all():
+        link, name = network.constraints[allowed.argmin()], calculus.relations[found[allowed.argmin()]]
+        broken = f"line {link.line}" if link.line else "a label"
+        raise WrongAnswer(f"{nodes[link.one]} {name} {nodes[link.other]} breaks {broken}")
 
 
 def show(network: Network, model: Any) -> dict[str, Any]:
@@ -48,18 +56,27 @@ def show(network: Network, model: Any) -> dict[str, Any]:
         return {node: _shown(calculus, row) for node, row in zip(nodes, model, strict=True)}
     if size <= MAX_SHOWN_WHOLE:
         ones, others = np.triu_indices(size, 1)
+        found = _relations(network, model, ones, others)
     else:
-        x, y = _ends([link for link in network.constraints if link.label != calculus.anything])
-        ones, others = np.divmod(np.sort((np.minimum(x, y) * size + np.maximum(x, y))[x != y]), size)
+        packed = Packed.of(network.constraints, calculus)
+        x, y = packed.ends.T
+        checked = _CHECKED.pop(model, None) if isinstance(model, Rows) else None
+        found = checked[1] if checked and checked[0] is network else _relations(network, model, x, y)
+        anything = np.frombuffer(calculus.anything.to_bytes(width(calculus), "little"), np.uint8)
+        kept = np.flatnonzero((packed.labels != anything).any(axis=1) & (x != y))
+        ones, others = np.minimum(x, y), np.maximum(x, y)
+        kept = kept[np.lexsort((others[kept], ones[kept]))]
+        ones, others, found = ones[kept], others[kept], np.where(x < y, found, np.take(calculus.converses, found))[kept]
     rows: list[dict[str, str]] = [{} for _ in nodes]
-    for one, other, found in zip(ones.tolist(), others.tolist(), _relations(network, model, ones, others), strict=True):
-        rows[one][nodes[other]] = found
+    names = calculus.relations
+    for one, other, relation in zip(ones.tolist(), others.tolist(), found.tolist(), strict=True):
+        rows[one][nodes[other]] = names[relation]
     return dict(zip(nodes, rows, strict=True))
 
 
 def relations_of(network: Network, model: Any, pairs: Sequence[tuple[Any, ...]]) -> Iterable[str]:
     """The name of the base relation of each pair of nodes, or of the two nodes of each constraint."""
-    return _relations(network, model, *_ends(pairs))
+    return map(network.calculus.relations.__getitem__, _relations(network, model, *ends_of(pairs).T).tolist())
 
 
 def relations_in(network: Network, model: Any) -> Callable[[int, int], str]:
@@ -68,21 +85,19 @@ def relations_in(network: Network, model: Any) -> Callable[[int, int], str]:
     return lambda one, other: next(iter(relations_of(network, model, [(one, other)])))
 
 
-def _ends(pairs: Sequence[tuple[Any, ...]]) -> list[Ints]:
-    return [np.fromiter(map(itemgetter(end), pairs), np.int64, len(pairs)) for end in (0, 1)]
-
-
-def _relations(network: Network, model: Any, ones: Ints, others: Ints) -> Iterable[str]:
+def _relations(network: Network, model: Any, ones: Ints, others: Ints) -> Ints:
+    """Places among the base relations."""
     calculus = network.calculus
     if isinstance(calculus, Topological):
         space = model if isinstance(model, _Space) else _Space(model)
-        return map(_BY_CELLS[calculus.name].__getitem__, space.relations(ones, others).tolist())
+        places = np.array([calculus.places[name] for name in _BY_CELLS[calculus.name]])
+        return places.take(space.relations(ones.astype(np.int64), others.astype(np.int64)))
     pairs = zip(ones.tolist(), others.tolist(), strict=True)
     if isinstance(calculus, Geometric):
         kinds = {"allen": _intervals, "point": _points, "cardinal": _direction, "extended": _with_points}
         between = kinds.get(calculus.name, _boxes)
-        return (between(model[one], model[other]) for one, other in pairs)
-    return (calculus.relations[model[one][other]] for one, other in pairs)
+        return np.fromiter((calculus.places[between(model[one], model[other])] for one, other in pairs), np.int64)
+    return np.fromiter((model[one][other] for one, other in pairs), np.int64)
 
 
 def _shown(calculus: Geometric, row: Sequence[int]) -> Any:
@@ -152,9 +167,10 @@ class _Space:
         """Places in `_BY_CELLS`."""
         marks = np.diff(self._bounds[::2])
         few = np.where(marks[one] < marks[other], one, other)
-        cuts = np.flatnonzero(np.diff(marks[few].cumsum() // _BLOCK)) + 1
-        blocks = map(self._meeting, np.split(few, cuts), np.split(one + other - few, cuts))
-        shared, twinned = np.concatenate(list(blocks), axis=1)
+        cuts = [0, *np.flatnonzero(np.diff(marks[few].cumsum() // _BLOCK)) + 1, len(few)]
+        many = one + other - few
+        blocks = [self._meeting(few[start:end], many[start:end]) for start, end in pairwise(cuts)]
+        shared, twinned = np.concatenate(blocks, axis=1)
         mine, theirs = self._sizes[one], self._sizes[other]
         nested = np.where(mine == theirs, 7, np.where(mine < theirs, 3, 5) + (twinned == shared))
         return np.where(shared == np.minimum(mine, theirs), nested, np.where(shared > 0, 2, twinned > 0))

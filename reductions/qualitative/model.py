@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from reductions.common.bits import members
 from reductions.common.seeded import Seeded
@@ -45,6 +45,9 @@ class Network(Instance):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(dict.fromkeys((*self.calculus.warnings, *self.warnings))))
+
+    def unpacked(self) -> Self:
+        return replace(self, constraints=list(self.constraints))
 
     def pairs(self) -> Pairs | None:
         """All that is said of each constrained pair. None if that leaves some pair no relation."""
@@ -172,4 +175,4 @@ def _rewritten(network: Network, old: Sequence[Constraint], new: list[Constraint
 
 
 def numbered(count: int) -> list[str]:
-    return list(map(str, range(count)))
+    return [f"{number}" for number in range(count)]

@@ -7,6 +7,8 @@ from typing import Any
 from backends.runtime.result import Result
 from tamis.messages import BAD_INPUT, DECIDED, UNDECIDED, WRONG, complain, plain
 
+_to_json = json.JSONEncoder(check_circular=False).encode
+
 
 def exit_status(result: Result) -> int:
     if result.wrong:
@@ -26,7 +28,7 @@ def report(result: Result, *, as_json: bool) -> int:
         complain(f"{place(result)}: the answer is {result.status}, but the input claims {result.expected}")
     for warning in result.warnings or ():
         complain(f"{place(result)}: warning: {warning}")
-    print(json.dumps(result.to_dict()) if as_json else "\n".join(map(plain, _lines(result))), flush=True)
+    print(_to_json(result.to_dict()) if as_json else "\n".join(map(plain, _lines(result))), flush=True)
     return exit_status(result)
 
 

@@ -1,12 +1,13 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reductions.ir import Flags, Ints
-from reductions.qualitative.model import Constraint
 
+Arrays: TypeAlias = tuple[int, Ints, NDArray[np.uint8]]
+"""The number of nodes. For each constraint a row of two nodes, and a row with the bytes of its label."""
 _Conflict: TypeAlias = list[int]
 """The places of constraints that cannot all hold."""
 
@@ -18,21 +19,19 @@ class Engine:
     ) -> None:
         """`preferred` and `above` say which labels are tractable, as `Splitting` in branching.hpp describes."""
 
-    def close(self, nodes: int, constraints: Iterable[Constraint], /) -> tuple[Ints, NDArray[np.uint8]] | None:
+    def close(self, network: Arrays, /) -> tuple[Ints, NDArray[np.uint8]] | None:
         """For the pairs that the closure constrains: their two nodes, and the bytes of their labels."""
 
-    def irredundant(self, nodes: int, constraints: Iterable[Constraint], /) -> list[int]:
+    def irredundant(self, network: Arrays, /) -> list[int]:
         """The places that are left when each constraint that closure gets from the others is dropped, last first."""
 
-    def refute_locally(self, nodes: int, constraints: Iterable[Constraint], /) -> _Conflict | None:
+    def refute_locally(self, network: Arrays, /) -> _Conflict | None:
         """A conflict that shows on the triangles of the constrained pairs."""
 
-    def scenario(self, nodes: int, constraints: Iterable[Constraint], /) -> Ints | _Conflict:
+    def scenario(self, network: Arrays, /) -> Ints | _Conflict:
         """A closed matrix of base relations, but for its diagonal."""
 
-    def regions(
-        self, nodes: int, constraints: Iterable[Constraint], facts: Sequence[int], /
-    ) -> tuple[Ints, Ints] | _Conflict:
+    def regions(self, network: Arrays, facts: Sequence[int], /) -> tuple[Ints, Ints] | _Conflict:
         """The values and bounds of the rows of `topology.Regions`. `facts` has the bits of each relation."""
 
 def local_search(start: Ints, constraints: Ints, /) -> Ints | None:

@@ -1,7 +1,7 @@
 """The algebraic closure of a network (path consistency, Mackworth 1977), its minimal labels, and its prime links."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -17,34 +17,12 @@ from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.check import check, relations_of
 from reductions.qualitative.encodings.support import UNPROVEN
 from reductions.qualitative.model import Constraint, Network, restrict
+from reductions.qualitative.packed import Packed
 from reductions.qualitative.presolve import engine
 from reductions.registry import encoding_for
 
 MAX_ENTRIES = 800_000_000
 """The most pairs times base relations."""
-
-
-@dataclass(frozen=True, eq=False)
-class Packed(Sequence[Constraint]):
-    """Constraints in arrays, as a closure may have millions: rows of two nodes, and rows of the bytes of a label."""
-
-    ends: Ints
-    labels: NDArray[np.uint8]
-
-    def __len__(self) -> int:
-        return len(self.ends)
-
-    def __getitem__(self, place: Any) -> Any:
-        if isinstance(place, slice):
-            return Packed(self.ends[place], self.labels[place])
-        one, other = self.ends[place].tolist()
-        return Constraint(one, other, int.from_bytes(self.labels[place].tobytes(), "little"))
-
-    def __iter__(self) -> Iterator[Constraint]:
-        labels: Any = self.labels[:, 0]
-        for byte in range(1, self.labels.shape[1]):
-            labels = labels | self.labels[:, byte].astype(int if byte < 7 else object) << 8 * byte
-        return map(Constraint, *self.ends.T.tolist(), labels.tolist())
 
 
 def decide(network: Instance, task: Task, *, minimal: bool = False, reduce: bool = False) -> Answer[None]:

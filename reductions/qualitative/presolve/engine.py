@@ -13,6 +13,7 @@ from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.calculus import Calculus, label_from
 from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Fact, Regions, Topological
 from reductions.qualitative.model import Network, Pairs
+from reductions.qualitative.packed import Packed, width
 
 BUILT = False
 """Whether a C++ compiler was there when tamis was installed."""
@@ -30,17 +31,17 @@ _FACTS = (Fact(TOUCHES), Fact(OVERLAPS), Fact(PART), Fact(INSIDE), Fact(PART, Tr
 def regions(network: Network) -> Answer[Regions]:
     """Decide a network of RCC5 or RCC8."""
     calculus = network.calculus
-    found = _searcher(calculus).regions(len(network.nodes), network.constraints, _facts(calculus))
+    found = _searcher(calculus).regions(_arrays(network), _facts(calculus))
     return answered("unsat", conflict=sorted(found)) if isinstance(found, list) else answered("sat", [Rows(*found)])
 
 
 def scenario(network: Network, note: str) -> Answer[Ints]:
     """Look for a closed scenario, from the tables alone."""
-    engine, size = _searcher(network.calculus), len(network.nodes)
-    if conflict := engine.refute_locally(size, network.constraints):
+    engine, arrays = _searcher(network.calculus), _arrays(network)
+    if conflict := engine.refute_locally(arrays):
         return answered("unsat", conflict=sorted(conflict))
-    require_room_for_scenario(size)
-    found = engine.scenario(size, network.constraints)
+    require_room_for_scenario(len(network.nodes))
+    found = engine.scenario(arrays)
     if isinstance(found, list):
         return answered("unsat", conflict=sorted(found))
     np.fill_diagonal(found, network.calculus.identity)
@@ -49,13 +50,13 @@ def scenario(network: Network, note: str) -> Answer[Ints]:
 
 def closed(network: Network) -> tuple[Ints, NDArray[np.uint8]] | None:
     """The pairs that the closure constrains, and their labels as rows of bytes. None if a label becomes empty."""
-    found = _closer(network.calculus).close(len(network.nodes), network.constraints)
-    return found and (found[0].reshape(-1, 2), found[1].reshape(-1, (network.calculus.size + 7) // 8))
+    found = _closer(network.calculus).close(_arrays(network))
+    return found and (found[0].reshape(-1, 2), found[1].reshape(-1, width(network.calculus)))
 
 
 def irredundant(network: Network) -> list[int]:
     """The places of constraints with the same closure, which must have no empty label. It needs each of them."""
-    return _closer(network.calculus).irredundant(len(network.nodes), network.constraints)
+    return _closer(network.calculus).irredundant(_arrays(network))
 
 
 def local_search(pairs: Pairs, start: Ints) -> Ints | None:
@@ -66,6 +67,11 @@ def local_search(pairs: Pairs, start: Ints) -> Ints | None:
 def require_room_for_scenario(nodes: int) -> None:
     if nodes > MAX_SCENARIO:
         raise Refusal(f"a scenario relates every two nodes, and so stops at {MAX_SCENARIO:,} of them")
+
+
+def _arrays(network: Network) -> "_native.Arrays":
+    packed = Packed.of(network.constraints, network.calculus)
+    return len(network.nodes), packed.ends, packed.labels
 
 
 @lru_cache(8)

@@ -3,14 +3,25 @@
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import chain
+
+import numpy as np
 
 from reductions.contract import Written
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
 from reductions.qualitative.model import MAX_NODES, Constraint, Network, numbered
+from reductions.qualitative.packed import Packed, width
 from reductions.qualitative.readers.labels import Labels
 from reductions.source import Source
+
+BUILT = False
+with suppress(ImportError):
+    from reductions.qualitative.readers import _native
+
+    BUILT = True
 
 _CONSTRAINT = re.compile(r"([0-9]{1,18})[\s,]+([0-9]{1,18})[\s,]*\(([^()]*)\)")
 _GENERATED = re.compile(r'\s*#\s*tamis generate [^\n]*?\bcalculus=("(?:[^"\\\n]|\\.)*")')
@@ -22,14 +33,13 @@ def read(source: Source, calculus: str | None) -> Iterator[Network | InputError]
     text = source.text()
     labels = Labels(calculi.named(calculus or _generated_for(text, source.path)), text)
     draft: _Draft | None = None
-    endings: dict[str, int] = {}
-    for number, line in enumerate(text.split("\n"), 1):
-        if draft is not None and len(words := line.split(None, 2)) == 3:
-            # Most lines are two nodes and a label, all of which earlier lines have spelled in the same way.
-            one, other, label = draft.nodes.get(words[0]), draft.nodes.get(words[1]), endings.get(words[2])
-            if one is not None and other is not None and label is not None:
-                draft.constraints.append(Constraint(one, other, label, number))
-                continue
+    scanner = _Scanner(text, labels) if BUILT else None
+    start, number = 0, 1
+    while start < len(text):
+        if draft is not None and scanner is not None:
+            start, number = scanner.scan(start, number, draft)
+        end = text.find("\n", start) + 1 or len(text)
+        line = text[start:end]
         content, _, comment = line.partition("#")
         content = content.strip()
         closed = content.endswith(".")
@@ -37,12 +47,11 @@ def read(source: Source, calculus: str | None) -> Iterator[Network | InputError]
         if content and draft is None:
             draft = _Draft(labels, content, comment.strip() or None, number)
         elif content and draft is not None:
-            added = draft.add(content, number)
-            if added and len(words) == 3 and not closed and words[2].startswith("(") and "#" not in line:
-                endings[words[2]] = added.label
+            draft.add(content, number)
         if closed and draft is not None:
             yield draft.finished()
             draft = None
+        start, number = end, number + 1
     if draft is not None:
         yield draft.finished()
 
@@ -72,28 +81,29 @@ class _Draft:
     def __init__(self, labels: Labels, header: str, name: str | None, line: int) -> None:
         self._labels = labels
         self._name = name
-        self.constraints: list[Constraint] = []
         self._error: InputError | None = None
-        self._highest = int(header) if _HEADER.fullmatch(header) else -1
-        if self._highest < 0:
+        self.stretches: list[Sequence[Constraint]] = []
+        self.highest = int(header) if _HEADER.fullmatch(header) else -1
+        if self.highest < 0:
             self._error = InputError(f"expected a header, the highest node index, found {quoted(header)}", line)
-        elif self._highest >= MAX_NODES:
+        elif self.highest >= MAX_NODES:
             self._error = InputError(f"a network may have at most {MAX_NODES:,} nodes", line)
-        self.nodes = {} if self._error else {name: place for place, name in enumerate(numbered(self._highest + 1))}
 
-    def add(self, content: str, line: int) -> Constraint | None:
+    def add(self, content: str, line: int) -> None:
         try:
             if self._error is None:
-                self.constraints.append(self._constraint(content, line))
-                return self.constraints[-1]
+                self.stretches.append([self._constraint(content, line)])
         except InputError as error:
             self._error = error
-        return None
+
+    def fail(self, error: InputError) -> None:
+        self._error = self._error or error
 
     def finished(self) -> Network | InputError:
         if self._error:
             return self._error
-        return Network(self._labels.calculus, list(self.nodes), self.constraints, name=self._name)
+        constraints = self.stretches[0] if len(self.stretches) == 1 else list(chain.from_iterable(self.stretches))
+        return Network(self._labels.calculus, numbered(self.highest + 1), constraints, name=self._name)
 
     def _constraint(self, content: str, line: int) -> Constraint:
         found = _CONSTRAINT.fullmatch(content)
@@ -101,6 +111,37 @@ class _Draft:
             hint = "; is a '.' missing above?" if _HEADER.fullmatch(content) else ""
             raise InputError(f"expected a constraint such as '0 1 ( < m )', found {quoted(content)}{hint}", line)
         one, other = int(found[1]), int(found[2])
-        if max(one, other) > self._highest:
-            raise InputError(f"node {max(one, other)} is above the header's highest index, {self._highest}", line)
+        if max(one, other) > self.highest:
+            raise InputError(f"node {max(one, other)} is above the header's highest index, {self.highest}", line)
         return Constraint(one, other, self._labels.parse(found[3], line), line)
+
+
+class _Scanner:
+    """Takes the plain lines, which are nearly all, a stretch at a time. Each spelling of a label is parsed once."""
+
+    def __init__(self, text: str, labels: Labels) -> None:
+        self._native, self._labels, self._width = _native.Scanner(text), labels, width(labels.calculus)
+        self._table = bytearray()
+        self._unknown: set[int] = set()
+
+    def scan(self, start: int, line: int, draft: _Draft) -> tuple[int, int]:
+        """Adds to the draft, and gives the start and the number of the first line that is not plain."""
+        start, line, found = self._native.scan(start, line, min(draft.highest, MAX_NODES))
+        if not len(found):
+            return start, line
+        rows, spellings = found.reshape(-1, 4), self._native.spellings
+        for place in range(len(self._table) // self._width, len(spellings)):
+            try:
+                self._table += self._labels.parse(spellings[place]).to_bytes(self._width, "little")
+            except InputError:
+                self._table += bytes(self._width)
+                self._unknown.add(place)
+        try:
+            for number, place in rows[:, 2:].tolist() if self._unknown else ():
+                if place in self._unknown:
+                    self._labels.parse(spellings[place], number)
+        except InputError as error:
+            draft.fail(error)
+        labels = np.frombuffer(self._table, np.uint8).reshape(-1, self._width).take(rows[:, 3], axis=0)
+        draft.stretches.append(Packed(rows[:, :2], labels, rows[:, 2]))
+        return start, line

@@ -5,7 +5,6 @@
 #include <cassert>
 #include <cstdint>
 #include <stdexcept>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -49,12 +48,14 @@ public:
         assert(x != y);
         if (complete_) return x * nodes_ + y;
         auto [low, high] = std::minmax(x, y);
-        auto [found, is_new] = edges_.try_emplace(std::int64_t(low) * nodes_ + high, arcs());
-        if (is_new) {
+        if (heads_.size() >= edges_.size()) rehash();
+        Arc& edge = edges_[slot(low, high)];
+        if (edge == VACANT) {
+            edge = arcs();
             heads_.insert(heads_.end(), {high, low});
             corners_.emplace_back();
         }
-        return found->second + (x > y);
+        return edge + (x > y);
     }
 
     // False if the triangle was there already.
@@ -93,11 +94,26 @@ public:
     }
 
 private:
+    static constexpr Arc VACANT = -1;
+
+    // Where the edge is or belongs, by linear probing.
+    size_t slot(int low, int high) const {
+        size_t at = (std::uint64_t(low) * nodes_ + high) * 0x9e3779b97f4a7c15 >> (__builtin_clzll(edges_.size()) + 1);
+        while (edges_[at] != VACANT && (heads_[edges_[at]] != high || heads_[edges_[at] + 1] != low))
+            at = (at + 1) & (edges_.size() - 1);
+        return at;
+    }
+
+    void rehash() {
+        edges_.assign(std::max<size_t>(4 * edges_.size(), 1024), VACANT);
+        for (Arc edge = 0; edge < arcs(); edge += 2) edges_[slot(tail(edge), head(edge))] = edge;
+    }
+
     int nodes_;
     bool complete_;
     std::vector<int> heads_;
     std::vector<std::vector<Corner>> corners_;
-    std::unordered_map<std::int64_t, Arc> edges_;
+    std::vector<Arc> edges_;  // A hash table, at most half full.
 };
 
 }  // namespace closure

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <stdexcept>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -42,14 +43,16 @@ auto without_gil(Work work) {
     return work();
 }
 
+using Arrays = std::tuple<int, py::array_t<std::int32_t>, py::array_t<std::uint8_t>>;
+
 // `_native.pyi` describes the methods.
 struct Engine {
     virtual ~Engine() = default;
-    virtual py::object close(int nodes, const py::iterable& constraints) const = 0;
-    virtual py::object irredundant(int nodes, const py::iterable& constraints) const = 0;
-    virtual py::object refute_locally(int nodes, const py::iterable& constraints) const = 0;
-    virtual py::object scenario(int nodes, const py::iterable& constraints) const = 0;
-    virtual py::object regions(int nodes, const py::iterable& constraints, const std::vector<int>& facts) const = 0;
+    virtual py::object close(const Arrays& arrays) const = 0;
+    virtual py::object irredundant(const Arrays& arrays) const = 0;
+    virtual py::object refute_locally(const Arrays& arrays) const = 0;
+    virtual py::object scenario(const Arrays& arrays) const = 0;
+    virtual py::object regions(const Arrays& arrays, const std::vector<int>& facts) const = 0;
 };
 
 template <class Label>
@@ -63,10 +66,11 @@ public:
         for (py::handle relations : above) splitting_.above.push_back(label(relations));
     }
 
-    py::object close(int nodes, const py::iterable& constraints) const override {
-        Network<Label> network = read(nodes, constraints);
+    py::object close(const Arrays& arrays) const override {
+        Network<Label> network = read(arrays);
         auto closure = without_gil([&] { return network.closed(); });
         if (!closure) return py::none();
+        const int nodes = network.nodes();
         std::vector<std::int32_t> ends;
         std::vector<std::uint8_t> labels;
         for (int x = 0; x < nodes; ++x)
@@ -80,31 +84,32 @@ public:
         return py::make_tuple(array_of(ends), array_of(labels));
     }
 
-    py::object irredundant(int nodes, const py::iterable& constraints) const override {
-        Network<Label> network = read(nodes, constraints);
+    py::object irredundant(const Arrays& arrays) const override {
+        Network<Label> network = read(arrays);
         return py::cast(without_gil([&] { return network.irredundant(); }));
     }
 
-    py::object refute_locally(int nodes, const py::iterable& constraints) const override {
-        Network<Label> network = read(nodes, constraints);
+    py::object refute_locally(const Arrays& arrays) const override {
+        Network<Label> network = read(arrays);
         return py::cast(without_gil([&] { return network.refute_locally(); }));
     }
 
-    py::object scenario(int nodes, const py::iterable& constraints) const override {
-        Network<Label> network = read(nodes, constraints);
-        Array<std::int16_t> found({nodes, nodes});
+    py::object scenario(const Arrays& arrays) const override {
+        Network<Label> network = read(arrays);
+        Array<std::int16_t> found({network.nodes(), network.nodes()});
         std::int16_t* relations = found.mutable_data();
         Refutation refuted = without_gil([&] { return network.find_scenario(relations); });
         return refuted ? py::cast(*refuted) : py::object(found);
     }
 
-    py::object regions(int nodes, const py::iterable& constraints, const std::vector<int>& facts) const override {
+    py::object regions(const Arrays& arrays, const std::vector<int>& facts) const override {
         if constexpr (Label::CAPACITY > 8) {
             throw std::invalid_argument("this is no calculus of regions");
         } else {
             require(int(facts.size()) == algebra_.size(), "a size is wrong");
             for (int own : facts) require(0 <= own && own < 2 * HAS_INSIDE, "a fact is out of range");
-            Network<Label> network = read(nodes, constraints);
+            Network<Label> network = read(arrays);
+            const int nodes = network.nodes();
             Regions found(nodes);
             if (Refutation refuted = without_gil([&] { return network.find_regions(facts, found); }))
                 return py::cast(*refuted);
@@ -130,20 +135,25 @@ private:
         return found & algebra_.anything();
     }
 
-    Network<Label> read(int nodes, const py::iterable& constraints) const {
-        require(nodes >= 0, "a size is wrong");
+    Network<Label> read(const Arrays& arrays) const {
+        const int nodes = std::get<0>(arrays);
+        const auto ends = std::get<1>(arrays).template unchecked<2>();
+        const auto bytes = std::get<2>(arrays).template unchecked<2>();
+        require(nodes >= 0 && ends.shape(1) == 2 && bytes.shape(0) == ends.shape(0) &&
+                    bytes.shape(1) == (algebra_.size() + 7) / 8,
+                "a size is wrong");
         std::vector<Constraint<Label>> found;
+        found.reserve(ends.shape(0));
         Refutation loop;
-        int number = 0;
-        for (py::handle item : constraints) {
-            require(PyTuple_Check(item.ptr()) && PyTuple_GET_SIZE(item.ptr()) >= 3, "a constraint is malformed");
-            auto field = [&](int place) { return py::handle(PyTuple_GET_ITEM(item.ptr(), place)); };
-            int one = field(0).template cast<int>(), other = field(1).template cast<int>();
+        for (int number = 0; number < ends.shape(0); ++number) {
+            const int one = ends(number, 0), other = ends(number, 1);
             require(0 <= one && one < nodes && 0 <= other && other < nodes, "a node is out of range");
-            Label allowed = label(field(2));
+            Label allowed{};
+            for (int bit = 0; bit < algebra_.size(); bit += 8)
+                allowed.words[bit / Label::WORD] |= std::uint64_t{bytes(number, bit / 8)} << bit % Label::WORD;
+            allowed = allowed & algebra_.anything();
             if (one != other && !(allowed == algebra_.anything())) found.push_back({one, other, allowed, number});
             if (one == other && !allowed.has(identity_)) loop = std::vector<int>{number};
-            ++number;
         }
         return {algebra_, splitting_, nodes, std::move(found), loop, look_for_signals};
     }

@@ -38,6 +38,8 @@ public:
           loop_(std::move(loop)),
           poll_(poll) {}
 
+    int nodes() const { return nodes_; }
+
     // The closure on the complete graph, unless a label becomes empty.
     std::optional<Closure<Label>> closed() const {
         Closure<Label> closure(algebra_, Graph(nodes_, true), poll_, false);
@@ -175,8 +177,10 @@ private:
         const size_t budget = regions.effort() + STEPS_PER_LINK * links.size();
         for (size_t k = 0; k < links.size() && regions.effort() <= budget; ++k) {
             auto [x, y, given] = links[k];
-            int held = regions.facts(links[k]) & known;
-            if (described[held] & constraints_[k].label) continue;
+            auto allows = [&](int held) { return bool(described[held & known] & constraints_[k].label); };
+            const int asked = (allows(TOUCHES) ? 0 : TOUCHES) | (allows(TOUCHES | OVERLAPS) ? 0 : OVERLAPS);
+            const int held = regions.facts(links[k], asked) & known;
+            if (allows(held)) continue;
             assert(held & ~given);
             cycles.push_back(regions.walk(x, y, held & ~given));
         }

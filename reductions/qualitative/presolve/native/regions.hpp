@@ -61,14 +61,15 @@ public:
         return {runs_.data() + bounds[0], runs_.data() + bounds[1]};
     }
 
-    // All that holds between the regions of one of the links.
-    int facts(const Link& link) const {
+    // All that holds between the regions of one of the links. Contact takes longer to find than parthood, and is
+    // left as the link gives it unless it is `asked` for.
+    int facts(const Link& link, int asked) const {
         auto [x, y, given] = link;
         if (group_[x] == group_[y]) return TOUCHES | OVERLAPS | PART | HAS_PART;
         if (has(y, own_[x], 0)) return TOUCHES | OVERLAPS | PART | (has(y, own_[x], 1) ? INSIDE : 0);
         if (has(x, own_[y], 0)) return TOUCHES | OVERLAPS | HAS_PART | (has(x, own_[y], 1) ? HAS_INSIDE : 0);
-        if (given & OVERLAPS || meeting(x, y, 0).pair >= 0) return TOUCHES | OVERLAPS;
-        return given & TOUCHES || meeting(x, y, 1).pair >= 0 ? TOUCHES : 0;
+        if (given & OVERLAPS || (asked && meeting(x, y, 0).pair >= 0)) return TOUCHES | OVERLAPS;
+        return given & TOUCHES || (asked & TOUCHES && meeting(x, y, 1).pair >= 0) ? TOUCHES : 0;
     }
 
     // A walk along links from x to y, or back, whose composition gives the strongest of these facts of x and y.
@@ -110,7 +111,10 @@ private:
 
     // The first run that ends after the pair.
     static const Run* after(Runs runs, int pair) {
-        return std::partition_point(runs.first, runs.last, [&](const Run& run) { return run.end <= pair; });
+        const Run* first = runs.first;  // A binary search without branches, which could not be predicted.
+        for (auto size = runs.last - first; size > 0; size /= 2)
+            first += (size + 1) / 2 * (first[size / 2].end <= pair);
+        return first;
     }
 
     bool has(int node, int pair, int side) const {
