@@ -17,7 +17,7 @@ import time
 from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
 from typing import Literal, NamedTuple, NoReturn
 
-from backends.runtime.usage import Memory, Usage, cpu_seconds, descendants, megabytes_of, memory, reset_peak
+from backends.runtime.usage import Memory, OwnMemory, Usage, cpu_seconds, descendants, megabytes_of, memory
 
 Limit = Literal["timeout", "memory"]
 TICK = 0.01
@@ -51,17 +51,18 @@ class Meter:
 
     def __init__(self, calls: int, questions: int, answers: int) -> None:
         self._calls, self._questions, self._answers = calls, questions, answers
+        self._memory = OwnMemory()
 
     def start(self, seconds: float, megabytes: float) -> None:
-        reset_peak()
+        self._memory.reset_peak()
         self._children = getrusage(RUSAGE_CHILDREN)
-        self._call = _Call(time.monotonic(), seconds, megabytes, self._cpu(), *memory(os.getpid()))
+        self._call = _Call(time.monotonic(), seconds, megabytes, self._cpu(), *self._memory.now())
         os.write(self._calls, _CALL.pack(*self._call))
 
     def stop(self) -> tuple[Usage, Limit | None]:
         """What the call took, and the limit that it passed between two looks, if any."""
         os.write(self._calls, _CALL.pack(*_Call()))
-        wall, own = time.monotonic() - self._call.started, memory(os.getpid())
+        wall, own = time.monotonic() - self._call.started, self._memory.now()
         cpu, peak = self._cpu() - self._call.cpu, self._call.peak_of(own)
         # Once the guard has answered, it cannot be about to kill us for this call.
         if wall >= TICK or getrusage(RUSAGE_CHILDREN) != self._children:

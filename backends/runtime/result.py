@@ -66,12 +66,22 @@ class Result:
     def but(self, **changes: Any) -> Result:
         """As `dataclasses.replace`, which is slow enough to show in a run on a small instance."""
         copy = object.__new__(Result)
-        copy.__dict__.update(self.__dict__, **changes)
+        object.__setattr__(copy, "__dict__", self.__dict__ | changes)
         return copy
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Four results cross a pipe for each instance, and the names of the fields would be most of them."""
+        return _from_values, tuple(vars(self).values())
 
     def to_dict(self) -> dict[str, Any]:
         """The record as JSON data, less the optional fields that are empty."""
         return {name: value for name, value in vars(self).items() if value is not None or name in _ALWAYS}
+
+
+def _from_values(*values: Any) -> Result:
+    result = object.__new__(Result)
+    vars(result).update(zip(Result.__dataclass_fields__, values, strict=True))
+    return result
 
 
 def failed(result: Result, error: TamisError) -> Result:

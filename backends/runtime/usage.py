@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 _PROC = os.path.exists("/proc/thread-self/children")
 _FORKED_WITHOUT_EXEC = 0x40
+_MEMORY = b"VmRSS:", b"VmHWM:"
 
 
 class Usage(NamedTuple):
@@ -34,7 +35,7 @@ def cpu_seconds(who: int) -> float:
 
 def memory(pid: int) -> Memory:
     if _PROC:
-        return Memory(*_megabytes(f"/proc/{pid}/status", b"VmRSS:", b"VmHWM:"))
+        return Memory(*_megabytes(_read(f"/proc/{pid}/status"), *_MEMORY))
     import psutil
 
     with contextlib.suppress(psutil.Error):
@@ -42,10 +43,25 @@ def memory(pid: int) -> Memory:
     return Memory()
 
 
-def reset_peak() -> None:
-    """Of this process, where the system allows it."""
-    with contextlib.suppress(OSError), open("/proc/self/clear_refs", "wb", buffering=0) as file:
-        file.write(b"5")
+class OwnMemory:
+    """Of this process. It is asked twice for each instance, so its files stay open."""
+
+    def __init__(self) -> None:
+        self._status = os.open("/proc/self/status", os.O_RDONLY) if _PROC else None
+        self._reset: int | None = None
+        with contextlib.suppress(OSError):
+            self._reset = os.open("/proc/self/clear_refs", os.O_WRONLY)
+
+    def now(self) -> Memory:
+        if self._status is None:
+            return memory(os.getpid())
+        return Memory(*_megabytes(os.pread(self._status, 1 << 16, 0), *_MEMORY))
+
+    def reset_peak(self) -> None:
+        """Where the system allows it."""
+        if self._reset is not None:
+            with contextlib.suppress(OSError):
+                os.write(self._reset, b"5")
 
 
 def descendants(root: int) -> list[tuple[int, int]]:
@@ -63,7 +79,7 @@ def megabytes_of(processes: Sequence[tuple[int, int]]) -> float:
         fields = _read(f"/proc/{pid}/stat").rpartition(b")")[2].split()
         if _PROC and (not fields or int(fields[6]) & _FORKED_WITHOUT_EXEC):
             if memory(pid) != memory(parent):  # After `vfork` even the private pages are the parent's.
-                total += sum(_megabytes(f"/proc/{pid}/smaps_rollup", b"Private_Clean:", b"Private_Dirty:"))
+                total += sum(_megabytes(_read(f"/proc/{pid}/smaps_rollup"), b"Private_Clean:", b"Private_Dirty:"))
         else:
             own = memory(pid)
             total, most = total + own.resident, max(most, own.peak)
@@ -83,8 +99,7 @@ def _children(pid: int) -> list[int]:
     return []
 
 
-def _megabytes(path: str, *names: bytes) -> list[float]:
-    text = _read(path)
+def _megabytes(text: bytes, *names: bytes) -> list[float]:
     return [int(text.partition(b"\n" + name)[2].partition(b"kB")[0] or 0) / 1024 for name in names]
 
 

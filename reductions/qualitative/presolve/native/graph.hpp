@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "lists.hpp"
+
 namespace closure {
 
 // An ordered pair of nodes. Of an arc and its reverse, the one with the lower number is the edge.
@@ -78,11 +80,14 @@ public:
     bool any_triangle(Test test) const {
         std::vector<int> degrees(nodes_), closing(nodes_, -1);
         for (int node : heads_) ++degrees[node];
-        auto rank = [&](int node) { return std::pair(degrees[node], node); };
-        std::vector<std::vector<Arc>> rising(nodes_);
-        for (Arc arc = 0; arc < arcs(); ++arc)
-            if (rank(tail(arc)) < rank(head(arc))) rising[tail(arc)].push_back(arc);
-        for (const std::vector<Arc>& out : rising) {
+        auto rank = [&](int node) { return std::int64_t(degrees[node]) << 32 | node; };
+        Lists<Arc> rising(degrees);
+        for (Arc edge = 0; edge < arcs(); edge += 2) {
+            const Arc arc = edge + (rank(tail(edge)) > rank(head(edge)));
+            rising.add(tail(arc), arc);
+        }
+        for (int node = 0; node < nodes_; ++node) {
+            const Span<Arc> out = rising[node];
             for (Arc direct : out) closing[head(direct)] = direct;
             for (Arc first : out)
                 for (Arc second : rising[head(first)])

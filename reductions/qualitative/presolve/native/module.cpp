@@ -110,7 +110,7 @@ public:
             for (int own : facts) require(0 <= own && own < 2 * HAS_INSIDE, "a fact is out of range");
             Network<Label> network = read(arrays);
             const int nodes = network.nodes();
-            Regions found(nodes);
+            Regions found(network.degrees());
             if (Refutation refuted = without_gil([&] { return network.find_regions(facts, found); }))
                 return py::cast(*refuted);
             std::vector<std::int32_t> marks;

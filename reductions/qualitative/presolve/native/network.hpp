@@ -40,6 +40,12 @@ public:
 
     int nodes() const { return nodes_; }
 
+    std::vector<int> degrees() const {
+        std::vector<int> found(nodes_);
+        for (const Constraint<Label>& constraint : constraints_) ++found[constraint.one], ++found[constraint.other];
+        return found;
+    }
+
     // The closure on the complete graph, unless a label becomes empty.
     std::optional<Closure<Label>> closed() const {
         Closure<Label> closure(algebra_, Graph(nodes_, true), poll_, false);

@@ -13,6 +13,8 @@
 #include <utility>
 #include <vector>
 
+#include "lists.hpp"
+
 namespace closure {
 
 enum Fact { TOUCHES = 1, OVERLAPS = 2, PART = 4, INSIDE = 8, HAS_PART = 16, HAS_INSIDE = 32 };
@@ -29,24 +31,27 @@ public:
         bool operator<(const Run& other) const { return start < other.start; }
     };
 
-    struct Runs {
-        const Run *first, *last;
-        const Run* begin() const { return first; }
-        const Run* end() const { return last; }
-    };
+    using Runs = Span<Run>;
 
-    explicit Regions(int nodes)
-        : parts_(nodes), wholes_(nodes), contacts_(nodes), own_(nodes), group_(nodes), came_from_(2 * nodes, UNSEEN) {}
+    // No node will have more links than its degree.
+    explicit Regions(const std::vector<int>& degrees)
+        : parts_(degrees),
+          wholes_(degrees),
+          contacts_(degrees),
+          given_(degrees),
+          own_(degrees.size()),
+          group_(degrees.size()),
+          came_from_(2 * degrees.size(), UNSEEN) {}
 
     void build(const std::vector<Link>& links) {
-        for (auto* lists : {&parts_, &wholes_, &contacts_})
-            for (std::vector<Neighbour>& list : *lists) list.clear();
+        for (auto* lists : {&parts_, &wholes_, &contacts_}) lists->clear();
+        given_.clear();
         for (auto [one, other, facts] : links) {
             if (facts & PART) nest(one, other, facts & INSIDE);
             if (facts & HAS_PART) nest(other, one, facts & HAS_INSIDE);
             if (facts & (PART | HAS_PART) || !facts) continue;
-            contacts_[one].push_back({other, !(facts & OVERLAPS)});
-            contacts_[other].push_back({one, !(facts & OVERLAPS)});
+            contacts_.add(one, {other, !(facts & OVERLAPS)});
+            contacts_.add(other, {one, !(facts & OVERLAPS)});
         }
         origins_.clear();
         runs_.clear();
@@ -66,8 +71,12 @@ public:
     int facts(const Link& link, int asked) const {
         auto [x, y, given] = link;
         if (group_[x] == group_[y]) return TOUCHES | OVERLAPS | PART | HAS_PART;
-        if (has(y, own_[x], 0)) return TOUCHES | OVERLAPS | PART | (has(y, own_[x], 1) ? INSIDE : 0);
-        if (has(x, own_[y], 0)) return TOUCHES | OVERLAPS | HAS_PART | (has(x, own_[y], 1) ? HAS_INSIDE : 0);
+        const bool forward = group_[x] < group_[y];  // A part is finished before its whole.
+        const int part = forward ? x : y, whole = forward ? y : x;
+        if (has(whole, own_[part], 0)) {
+            const bool inside = has(whole, own_[part], 1);
+            return TOUCHES | OVERLAPS | (forward ? PART | inside * INSIDE : HAS_PART | inside * HAS_INSIDE);
+        }
         if (given & OVERLAPS || (asked && meeting(x, y, 0).pair >= 0)) return TOUCHES | OVERLAPS;
         return given & TOUCHES || (asked & TOUCHES && meeting(x, y, 1).pair >= 0) ? TOUCHES : 0;
     }
@@ -105,8 +114,8 @@ private:
     };
 
     void nest(int part, int whole, bool inside) {
-        parts_[whole].push_back({part, inside});
-        wholes_[part].push_back({whole, inside});
+        parts_.add(whole, {part, inside});
+        wholes_.add(part, {whole, inside});
     }
 
     // The first run that ends after the pair.
@@ -161,11 +170,11 @@ private:
         const int nodes = int(own_.size());
         std::fill(group_.begin(), group_.end(), -1);
         std::vector<int> place(nodes, -1), open, starts, roots(nodes);
-        std::vector<std::pair<int, size_t>> path;
+        std::vector<std::pair<int, const Neighbour*>> path;
         auto enter = [&](int node) {
             starts.push_back(place[node] = int(open.size()));
             open.push_back(node);
-            path.push_back({node, 0});
+            path.push_back({node, parts_[node].first});
         };
         std::iota(roots.begin(), roots.end(), 0);
         std::stable_partition(roots.begin(), roots.end(), [&](int node) { return wholes_[node].empty(); });
@@ -173,8 +182,8 @@ private:
             if (place[root] < 0) enter(root);
             while (!path.empty()) {
                 auto [node, next] = path.back();
-                if (next < parts_[node].size()) {
-                    int part = parts_[node][path.back().second++].node;
+                if (next != parts_[node].last) {
+                    int part = path.back().second++->node;
                     if (place[part] < 0) enter(part);
                     while (group_[part] < 0 && starts.back() > place[part]) starts.pop_back();
                     continue;
@@ -196,11 +205,10 @@ private:
             origins_.push_back({*node, *node, false});
             for (auto [other, twin] : contacts_[*node]) {
                 if (group_[other] >= 0) continue;
-                given_[other].push_back({pairs(), twin});
+                given_.add(other, {pairs(), twin});
                 origins_.push_back({*node, other, twin});
             }
             for (auto [pair, side] : given_[*node]) found_[side].push_back({pair, pair + 1});
-            given_[*node].clear();
         }
         found_[0].push_back({start, pairs()});
         bool inside_itself = false;
@@ -231,12 +239,12 @@ private:
         found.clear();
     }
 
-    std::vector<std::vector<Neighbour>> parts_, wholes_, contacts_;
+    Lists<Neighbour> parts_, wholes_, contacts_;
+    Lists<Cell> given_;             // By node: its cells in the pairs that others have numbered.
     std::vector<int> own_, group_;  // By node: its own pair, and its component.
     std::vector<Origin> origins_;   // By pair.
     std::vector<Run> runs_, found_[2];
-    std::vector<size_t> bounds_;                         // Where the runs of each side of each component start.
-    std::vector<std::vector<Cell>> given_{own_.size()};  // By node: its cells in the pairs that others have numbered.
+    std::vector<size_t> bounds_;  // Where the runs of each side of each component start.
     std::vector<int> came_from_, queue_;
     size_t effort_ = 0;
 };
