@@ -154,31 +154,34 @@ class _Space:
         self._span, self._bounds = int(regions.values.max(initial=0)) + 1, regions.bounds
         self._row = np.arange(len(regions)).repeat(regions.lengths)
         self._marks = regions.values + float(self._span) * self._row  # `np.interp` would convert them for each block.
-        steps = np.diff(self._marks, prepend=0)
+        steps = self._marks.copy()
+        steps[1:] -= self._marks[:-1]
         if (self._bounds & 1).any() or (steps < 0).any() or (regions.values < 0).any():
             raise WrongAnswer("the runs of cells are out of order")
         steps[::2] = 0
         self._before = steps.cumsum()
-        self._sizes = np.diff(np.append(0, self._before)[self._bounds[::2]])
+        totals = np.concatenate([[0], self._before])[self._bounds[::2]]
+        self._sizes = totals[1:] - totals[:-1]
         if not self._sizes.all():
             raise WrongAnswer("a region is empty")
 
     def relations(self, one: Ints, other: Ints) -> Ints:
         """Places in `_BY_CELLS`."""
-        marks = np.diff(self._bounds[::2])
+        marks = self._bounds[2::2] - self._bounds[:-1:2]
         few = np.where(marks[one] < marks[other], one, other)
-        cuts = [0, *np.flatnonzero(np.diff(marks[few].cumsum() // _BLOCK)) + 1, len(few)]
-        many = one + other - few
-        blocks = [self._meeting(few[start:end], many[start:end]) for start, end in pairwise(cuts)]
-        shared, twinned = np.concatenate(blocks, axis=1)
+        order = (one + other - few).argsort()  # Lookups are quicker near the last one.
+        few, many = few[order], (one + other - few)[order]
+        block = marks[few].cumsum() // _BLOCK
+        found = np.zeros((2, len(few)))
+        for start, end in pairwise([0, *(block[1:] != block[:-1]).nonzero()[0] + 1, len(few)] if len(few) else ()):
+            found[:, order[start:end]] = self._meeting(few[start:end], many[start:end])
+        shared, twinned = found
         mine, theirs = self._sizes[one], self._sizes[other]
         nested = np.where(mine == theirs, 7, np.where(mine < theirs, 3, 5) + (twinned == shared))
         return np.where(shared == np.minimum(mine, theirs), nested, np.where(shared > 0, 2, twinned > 0))
 
     def _meeting(self, one: Ints, other: Ints) -> Any:
         """For each pair: how many cells of the one region the other has, and of how many it has the twin."""
-        if not len(one):
-            return np.zeros((2, 0))
         first = self._bounds[2 * one]
         counts = self._bounds[2 * one + 2] - first
         starts = counts.cumsum() - counts
