@@ -39,7 +39,7 @@ class Repair:
         self._record: dict[str, Any] | None = None
         self._doubt: str | None = None
         self._problem = PROBLEMS[subsets.instance.problem]
-        self._parts = self._problem.parts(subsets.instance)
+        self._parts = list(self._problem.parts(subsets.instance))
         marked = subsets.settings.hard
         hard = {
             place

@@ -9,14 +9,13 @@ import json
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from itertools import product
 from math import isqrt
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import TAMIS, best_of, prepare, run, table
+from benchmarks.measure import TAMIS, prepare, run, table
 from reductions.common.seeded import Seeded
 from reductions.contract import Written
 from reductions.qualitative import calculi, families
@@ -70,19 +69,18 @@ def write_spans(folder: Path) -> Path:
 class Bench:
     def __init__(self, folder: Path, seed: int, gqr: Path | None, repeats: int) -> None:
         self.folder, self.seed, self.gqr, self.repeats = folder, seed, gqr, repeats
-        self.start_up = cache(self._start_up)
 
-    def _start_up(self, command: Command) -> float:
-        path = self.folder / "tiny.csp"
-        path.write_text(network([f"0 1 ( {'EC' if 'rcc8' in command else '<'} )"]))
-        return best_of(2 * self.repeats, [*command, path]).seconds
-
-    def run(self, command: Command, text: str, repeats: int | None = None) -> tuple[str, float]:
-        """The output, and the seconds after start-up."""
-        path = self.folder / "network.csp"
+    def in_turns(self, commands: Sequence[Command], text: str, repeats: int) -> list[tuple[str, float]]:
+        """For each command its output, and its seconds after start-up. They take turns, as a machine's speed drifts."""
+        path, tiny = self.folder / "network.csp", self.folder / "tiny.csp"
         path.write_text(text)
-        ran = best_of(repeats or self.repeats, [*command, path])
-        return ran.output, max(ran.seconds - self.start_up(command), 0.001)
+        tiny.write_text(network([f"0 1 ( {'EC' if 'rcc8' in commands[0] else '<'} )"]))
+        turns = [[run([*command, file]) for command in commands for file in (path, tiny)] for _ in range(repeats)]
+        best = [min(runs, key=attrgetter("seconds")) for runs in zip(*turns, strict=True)]
+        return [
+            (whole.output, max(whole.seconds - start_up.seconds, 0.001))
+            for whole, start_up in zip(best[::2], best[1::2], strict=True)
+        ]
 
     def quickest(self, text: str, *flags: str) -> dict[str, Any]:
         """The record of an RCC8 network, with the sum of its stages as `total`."""
@@ -102,14 +100,16 @@ class Bench:
         return "".join(text.replace("\n", " #network\n", 1) for text in texts)
 
     def against_gqr(self, title: str, text: str, calculus: str, *flags: str) -> list[object]:
-        output, seconds = self.run((*TAMIS, "solve", "--json", "--calculus", calculus), text)
+        commands: list[Command] = [(*TAMIS, "solve", "--json", "--calculus", calculus)]
+        if self.gqr:
+            data = [f"GQR_DATA_DIR={self.folder}"] if calculus.endswith(".spec") else []
+            commands.append(("env", *data, self.gqr.resolve(), "c", "-C", Path(calculus).stem, *flags))
+        (output, seconds), *others = self.in_turns(commands, text, self.repeats)
         ours = [json.loads(line)["status"] for line in output.splitlines()]
         row: list[object] = [title, ours.count("sat"), ours.count("unsat"), seconds]
-        if self.gqr is None:
+        if not others:
             return row
-        name = calculus.removesuffix(".spec")
-        name = name if name == calculus else os.path.relpath(name, os.environ["GQR_DATA_DIR"])
-        output, peer = self.run((self.gqr.resolve(), "c", "-C", name, *flags), text)
+        output, peer = others[0]
         if ours != [{"1": "sat", "0": "unsat"}[line[-1]] for line in output.splitlines() if line[-3:-1] == ": "]:
             raise SystemExit(f"tamis and GQR disagree on {title}")
         return [*row, peer, seconds / peer]
@@ -135,12 +135,11 @@ class Bench:
         text = network([*hierarchy(12_000), "11999 0 ( DC EC )"])
         plain, explained = self.quickest(text)["total"], self.quickest(text, "--explain")["total"]
         yield ["12,000 regions, --explain", explained, "the plain run", plain, explained / plain]
-        text = network(hierarchy(2200))
-        row: list[object] = ["2,200 regions, close", seconds := self.run((*TAMIS, "close", *RCC8), text, 1)[1]]
-        if self.gqr:
-            peer = self.run((self.gqr.resolve(), "pc", "-C", "rcc8"), text, 1)[1]
-            row += ["GQR's path consistency, which prints nothing", peer, seconds / peer]
-        yield row
+        commands: list[Command] = [(*TAMIS, "close", *RCC8)]
+        commands += [(self.gqr.resolve(), "pc", "-C", "rcc8")] if self.gqr else []
+        ours, *others = (seconds for _, seconds in self.in_turns(commands, network(hierarchy(2200)), 1))
+        compared = ["GQR's path consistency, which prints nothing", others[0], ours / others[0]] if others else []
+        yield ["2,200 regions, close", ours, *compared]
 
     def scale(self) -> Iterator[list[object]]:
         for shape in (hierarchy, mosaic):
@@ -157,7 +156,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gqr", type=Path, metavar="BINARY", help="GQR, which finds its calculi in $GQR_DATA_DIR")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--repeats", type=int, default=3, help="the best of so many runs counts")
+    parser.add_argument("--repeats", type=int, default=7, help="the best of so many runs counts")
     arguments = parser.parse_args()
     if arguments.gqr and "GQR_DATA_DIR" not in os.environ:
         parser.error("--gqr needs GQR_DATA_DIR")

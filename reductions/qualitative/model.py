@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from reductions.common.bits import members
 from reductions.common.seeded import Seeded
@@ -117,15 +117,26 @@ def triples(network: Network) -> list[tuple[str, list[str], str]]:
     return [(nodes[one], names(label), nodes[other]) for one, other, label, _, _ in network.constraints]
 
 
-def parts(network: Network) -> list[Part]:
-    return [
-        Part(
-            constraint.line,
-            constraint.text or " ".join([one, other, "(", *names, ")"]),
-            network.weights.get(constraint, 1),
-        )
-        for constraint, (one, names, other) in zip(network.constraints, triples(network), strict=True)
-    ]
+class _Parts(Sequence[Part]):
+    """Each is spelled out when it is asked for, since a conflict names few of them."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+
+    def __len__(self) -> int:
+        return len(self._network.constraints)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return [self[at] for at in range(len(self))[place]]
+        network = self._network
+        one, other, label, line, text = link = network.constraints[place]
+        text = text or " ".join([network.nodes[one], network.nodes[other], "(", *network.calculus.names(label), ")"])
+        return Part(line, text, network.weights.get(link, 1))
+
+
+def parts(network: Network) -> Sequence[Part]:
+    return _Parts(network)
 
 
 def restrict(network: Network, places: Sequence[int]) -> Network:
