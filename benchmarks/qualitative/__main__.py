@@ -12,8 +12,8 @@ from benchmarks.qualitative.peers import model_a, parsed, plain_z3
 from reductions.common.seeded import Seeded
 from reductions.qualitative import families
 
-# The presolve leaves this one open, so its time includes loading Z3.
-TINY = "2\n0 1 ( m mi )\n1 2 ( m mi )\n0 2 ( < > )\n.\n"
+# The presolve leaves this one open, so its time includes loading a backend.
+TINY = "2\n0 1 ( m mi )\n1 2 ( m mi )\n0 2 ( m mi )\n.\n"
 
 
 def against_plain_z3(folder: Path, seed: int) -> None:
@@ -47,6 +47,15 @@ def scale(folder: Path, seed: int) -> Iterator[list[object]]:
         yield [nodes, 3 * nodes, json.loads(ran.output)["status"], ran.seconds, ran.megabytes, ran.seconds / times[0]]
 
 
+def local_search(folder: Path, seed: int, limit: float = 10) -> Iterator[list[object]]:
+    for nodes in (1000, 3000, 10_000):
+        (folder / "loose.csp").write_text(model_a(f"{seed} loose {nodes}", nodes, 9))
+        command = [*TAMIS, "solve", "--json", "--timeout", limit, folder / "loose.csp"]
+        records = [json.loads(run([*command, flag]).output) for flag in ("--presolve", "--no-presolve")]
+        seconds = (f"over {limit}" if own["status"] == "unknown" else sum(own["seconds"].values()) for own in records)
+        yield [f"A({nodes}, 9, 0.5)", records[0]["status"], *seconds]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
@@ -58,6 +67,7 @@ def main() -> None:
         table(["command", "seconds", "ratio"], start_up(folder, arguments.timebank))
         header = ["intervals", "constraints", "status", "seconds", "MB", "ratio"]
         table(header, scale(folder, arguments.seed))
+        table(["network", "status", "seconds", "--no-presolve, s"], local_search(folder, arguments.seed))
         against_plain_z3(folder, arguments.seed)
 
 

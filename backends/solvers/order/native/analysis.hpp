@@ -166,7 +166,7 @@ private:
                 int level = trail_.origin(cause).level;
                 if (!level || marks_[variable(cause)] == Mark::seen) continue;
                 mark(cause, Mark::seen);
-                branching_.bump(variable(cause), level);
+                branching_.bump(variable(cause), level, level == trail_.level());
                 if (level == trail_.level())
                     ++unresolved;
                 else

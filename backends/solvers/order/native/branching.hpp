@@ -1,8 +1,8 @@
 // Decisions by VSIDS (Moskewicz et al. 2001), with saved phases and target phases (Biere and Fleury 2020).
 //
 // Each of two search modes has its own scores. REFUTE bumps variables of low levels most, as they split the search
-// evenly. SATISFY bumps those of high levels most, so that it works on what is still wrong and leaves the rest alone.
-// It alone follows the target phases.
+// evenly, and counts those of the conflict's level twice. SATISFY bumps those of high levels most, so that it works on
+// what is still wrong and leaves the rest alone. It alone follows the target phases.
 #pragma once
 
 #include <algorithm>
@@ -32,9 +32,9 @@ public:
         for (int v = 0; v < int(saved_.size()); ++v) heaps_[mode_].insert(v);
     }
 
-    void bump(int v, int level) {
-        double root = std::sqrt(double(level));
-        heaps_[mode_].raise(v, steps_[mode_] * (mode_ == REFUTE ? 1 / root : level * root));
+    void bump(int v, int level, bool is_last_level) {
+        const double root = std::sqrt(double(level));
+        heaps_[mode_].raise(v, steps_[mode_] * (mode_ == REFUTE ? (1 + is_last_level) / root : level * root));
     }
 
     void decay() {
