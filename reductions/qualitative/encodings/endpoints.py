@@ -20,8 +20,14 @@ def objection(network: Network) -> str | None:
 
 
 def decide(network: Network, task: Task, presolve: bool | None) -> Answer[Coordinates]:
+    def refutes(part: Network) -> bool:
+        with task.timed("encode"):
+            ir = encode(part).ir
+        with task.timed("solve"):
+            return task.open(ir).solve() is None
+
     network = without_free_nodes(network) if task.want == "verdict" else network
-    if wanted(presolve, task) and (answer := ord_horn.presolve(network, task)):
+    if wanted(presolve, task) and (answer := ord_horn.presolve(network, task, refutes)):
         return answer
     with task.timed("encode"):
         encoded = encode(network, scenarios=task.want in ("count", "all"))

@@ -34,5 +34,8 @@ class Engine:
     def regions(self, network: Arrays, facts: Sequence[int], /) -> tuple[Ints, Ints] | _Conflict:
         """The values and bounds of the rows of `topology.Regions`. `facts` has the bits of each relation."""
 
-def local_search(start: Ints, constraints: Ints, /) -> Ints | None:
-    """Each node has a row with its start and end. Each constraint has one with two nodes and a label of Allen's."""
+def local_search(start: Ints, constraints: Ints, /) -> tuple[Ints, Ints]:
+    """Each node has a row with its start and end. Each constraint has one with two nodes and a label of Allen's.
+
+    Gives the rows of the nodes at the end, and the places of the constraints that they break.
+    """

@@ -59,8 +59,8 @@ def irredundant(network: Network) -> list[int]:
     return _closer(network.calculus).irredundant(_arrays(network))
 
 
-def local_search(pairs: Pairs, start: Ints) -> Ints | None:
-    """Intervals that satisfy Allen's labels, if moving one at a time from `start` soon finds any."""
+def local_search(pairs: Pairs, start: Ints) -> tuple[Ints, Ints]:
+    """Moves one interval at a time from `start`. Gives the intervals, and the places of the pairs that stay broken."""
     return _native.local_search(start, np.array([(*pair, label) for pair, label in pairs.items()], np.int32))
 
 

@@ -1,7 +1,7 @@
 """Convex and ORD-Horn networks (Nebel and Bürckert 1995), decided by sorting their coordinates topologically."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,22 +12,27 @@ from reductions.errors import WrongAnswer
 from reductions.ir import Ints
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.encodings.graph import places_on
-from reductions.qualitative.model import Network, Pairs
+from reductions.qualitative.model import Network, Pairs, restrict, without_free_nodes
 from reductions.qualitative.presolve import engine
+from reductions.qualitative.presolve.neighbourhoods import neighbourhoods
 
 MAX_ROUNDS = 30
 """Each round takes linear time, and only a tie that forces another tie calls for a further one."""
 
 
-def presolve(network: Network, task: Task) -> Answer[Coordinates] | None:
-    """The answer to the task, if it needs no backend."""
+def presolve(network: Network, task: Task, refutes: Callable[[Network], bool]) -> Answer[Coordinates] | None:
+    """The answer to the task, if it needs no backend, or only to ask one whether it `refutes` a small part."""
     assert isinstance(network.calculus, Geometric)
     pairs = network.pairs()
     if pairs is None:
         return answered("unsat", conflict=_on_an_empty_pair(network))
-    settled = _Order(network.calculus, len(network.nodes), pairs).settle()
+    order = _Order(network.calculus, len(network.nodes), pairs)
+    settled = order.settle()
     if isinstance(settled, set):
         return answered("unsat", conflict=places_on(network, settled))
+    for places in neighbourhoods(network, order.stuck) if len(order.stuck) else ():
+        if refutes(without_free_nodes(restrict(network, places))):
+            return Answer("unsat", conflict=places)
     return None if settled is None or task.want in ("count", "all") else answered("sat", [settled])
 
 
@@ -48,6 +53,8 @@ class _Order:
         self._firsts: list[list[int]] = (self._ends * calculus.width).tolist()
         self._rounds: list[tuple[dict[int, int], Ints]] = []
         """The labels that gave arcs, by the place of their pair, and the ranks of the coordinates after that."""
+        self.stuck: Ints = self._ends[:0]
+        """The pairs whose labels the local search left broken."""
 
     def settle(self) -> Coordinates | set[tuple[int, int]] | None:
         """A solution, or pairs whose labels conflict, or None if the network stays open.
@@ -80,9 +87,11 @@ class _Order:
             changed = {at: labels[at] for at in broken if not calculus.primes.hull(labels[at]) >> found[at] & 1}
             if not changed:
                 break
-        searched = engine.BUILT and calculus.proper and (calculus.axes, calculus.ends) == (1, 2)
-        moved = engine.local_search(self._pairs, values) if searched else None
-        return None if moved is None else calculus.ranked(moved)
+        if not (engine.BUILT and calculus.proper and (calculus.axes, calculus.ends) == (1, 2)):
+            return None
+        moved, left = engine.local_search(self._pairs, values)
+        self.stuck = ends[left]
+        return None if len(left) else calculus.ranked(moved)
 
     def _arcs(self, labels: dict[int, int]) -> Iterator[tuple[int, int, int]]:
         """A coordinate, one that is at most as high, and the place of the pair that says so."""

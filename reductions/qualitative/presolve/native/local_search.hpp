@@ -41,12 +41,13 @@ public:
     }
 
     const std::vector<Interval>& intervals() const { return intervals_; }
+    const std::vector<int>& broken() const { return broken_; }
 
-    // Whether it found a solution. `poll` is called now and then, and may throw to end the search.
+    // Until nothing is broken, or it gives up. `poll` is called now and then, and may throw to end the search.
     //
     // It goes on while it makes progress, but takes only a fraction of the time that a backend would. That is linear
     // for the encoding, and then cubic.
-    bool solve(const std::function<void()>& poll) {
+    void run(const std::function<void()>& poll) {
         const double size = double(constraints_.size()), budget = size * (LINEAR_WORK + size * size * CUBIC_WORK);
         double record = double(broken_.size()), deadline = work_ + PATIENCE, next_poll = 0;
         while (!broken_.empty()) {
@@ -54,14 +55,13 @@ public:
                 record = double(broken_.size());
                 deadline = work_ * EXTENSION + PATIENCE;
             }
-            if (work_ > std::min(deadline, budget)) return false;
+            if (work_ > std::min(deadline, budget)) return;
             if (work_ > next_poll) {
                 poll();
                 next_poll = work_ + POLL_INTERVAL;
             }
             step();
         }
-        return true;
     }
 
 private:

@@ -197,12 +197,12 @@ py::object local_search(const Array<std::int64_t>& start, const Array<std::int32
         listed.push_back({one, other, unsigned(rows(row, 2))});
     }
     intervals::LocalSearch search(std::move(placed), listed);
-    if (!without_gil([&] { return search.solve(look_for_signals); })) return py::none();
+    without_gil([&] { search.run(look_for_signals); });
     Array<std::int64_t> found({at.shape(0), at.shape(1)});
     std::int64_t* out = found.mutable_data();
     for (const intervals::Interval& interval : search.intervals())
         out = std::copy(interval.begin(), interval.end(), out);
-    return found;
+    return py::make_tuple(found, array_of(search.broken()));
 }
 
 }  // namespace

@@ -11,9 +11,11 @@ from reductions.qualitative import calculi
 from reductions.qualitative.check import check
 from reductions.qualitative.model import Constraint, Network, numbered
 from reductions.qualitative.presolve import engine
+from reductions.qualitative.presolve.neighbourhoods import neighbourhoods
 from reductions.source import Source
 from tests.reductions.qualitative.oracle import networks, verdict
 from tests.support import solved
+from verify.certificates import Certifier
 
 ALLEN = calculi.named("allen")
 
@@ -25,10 +27,10 @@ def generated(family, *parameters):
 
 def searched(instance):
     """Whether it finds a model, starting with all intervals equal."""
-    found = engine.local_search(instance.pairs(), np.tile([0, 1], (len(instance.nodes), 1)))
-    if found is not None:
+    found, broken = engine.local_search(instance.pairs(), np.tile([0, 1], (len(instance.nodes), 1)))
+    if not len(broken):
         check(instance, found.tolist())
-    return found is not None
+    return not len(broken)
 
 
 @given(networks("allen").filter(lambda instance: instance.constraints))
@@ -62,8 +64,17 @@ def test_it_makes_room_between_endpoints():
     assert searched(Network(ALLEN, numbered(2001), nested))
 
 
-def test_it_leaves_an_unsat_network_to_the_solver():
-    knot = [Constraint(*pair, ALLEN.label("m") | ALLEN.label("mi")) for pair in ((0, 1), (1, 2), (0, 2))]
-    loose = generated("network-planted", 60, 4, 0.3)
-    result = solved(Network(ALLEN, loose.nodes, [*loose.constraints, *knot]), explain=True)
-    assert (result.status, result.backend) == ("unsat", "order") and result.core
+@pytest.mark.parametrize("degree", [2, 5])
+def test_a_conflict_where_it_is_stuck_needs_no_encoding_of_the_rest(degree):
+    knot = [Constraint(k, (k + 1) % 3, ALLEN.label("m") | ALLEN.label("mi")) for k in range(3)]
+    loose = generated("network-planted", 3000, degree, 0.3)
+    instance = Network(ALLEN, loose.nodes, [*loose.constraints, *knot])
+    result = solved(instance, explain=True, certifier=Certifier)
+    assert (result.status, result.backend, result.certified, len(result.core)) == ("unsat", "order", True, 3)
+    assert result.size["variables"] < len(instance.nodes)
+
+
+def test_neighbourhoods_grow_up_to_a_share_of_the_network():
+    path = Network(ALLEN, numbered(801), [Constraint(node, node + 1, 1) for node in range(800)])
+    found = list(neighbourhoods(path, np.array([[400, 401]])))
+    assert found == [list(range(400 - reach, 401 + reach)) for reach in (0, 2, 10, 42)]
