@@ -32,7 +32,7 @@ def presolve(network: Network, task: Task, refutes: Callable[[Network], bool]) -
         return answered("unsat", conflict=places_on(network, settled))
     for places in neighbourhoods(network, order.stuck) if len(order.stuck) else ():
         if refutes(without_free_nodes(restrict(network, places))):
-            return Answer("unsat", conflict=places)
+            return answered("unsat", conflict=places)
     return None if settled is None or task.want in ("count", "all") else answered("sat", [settled])
 
 
