@@ -120,6 +120,7 @@ class Worker:
         except BaseException:
             self.close()
             raise
+        self._old_chatter = os.fstat(self._chatter.fileno()).st_size  # It would not explain a later crash.
         if not self.fresh_mb:
             self.fresh_mb = self.settled_mb = self.usage.left_mb
         if reply[0] == "raise":
@@ -169,7 +170,7 @@ class Worker:
         self._chatter = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process.
         (requests, self._requests), (self._replies, replies), (self._report, report) = (os.pipe() for _ in "123")
         theirs = (requests, replies, report)
-        self._received = bytearray()
+        self._received, self._old_chatter = bytearray(), 0
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _BOOT, *map(str, theirs), *(os.path.abspath(entry) for entry in sys.path)],
@@ -215,7 +216,7 @@ class Worker:
         if limit:
             return limits.reached(limit)
         size = self._chatter.seek(0, os.SEEK_END)
-        self._chatter.seek(max(0, size - 300))
+        self._chatter.seek(max(self._old_chatter, size - 300))
         last_words = self._chatter.read().decode(errors="replace").strip().splitlines()[-1:]
         how = f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
         return Stopped("crash", ": ".join([f"the solver's process died ({how})", *last_words]))

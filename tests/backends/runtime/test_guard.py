@@ -96,3 +96,10 @@ def test_limits_hold_while_the_caller_is_suspended(tmp_path, limits, words):
         finally:
             caller.send_signal(signal.SIGCONT)
         assert words in caller.communicate(timeout=60)[1]
+
+
+def test_a_crash_is_not_blamed_on_what_an_earlier_call_printed():
+    with Worker() as worker:
+        worker.call(os.write, 2, b"an old complaint\n")
+        with pytest.raises(Stopped, match=r"exit status 3\)$"):
+            worker.call(os._exit, 3)
