@@ -148,8 +148,6 @@ ALIASES = {
 
 def backend_named(text: str) -> Backend | None:
     """`NAME` or `NAME[key=value,…]`; None for `auto` and `portfolio`. Raises `UsageError`, also for a bad parameter."""
-    if text == AUTO:
-        return None
     name, bracket, rest = (part.strip() for part in text.partition("["))
     backend = named({AUTO: None, PORTFOLIO: None} | BACKENDS, ALIASES.get(name, name), "backend")
     if not bracket:

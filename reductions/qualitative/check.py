@@ -12,7 +12,7 @@ from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.geometry import Geometric
 from reductions.qualitative.calculi.topology import Regions, Topological
 from reductions.qualitative.model import Network
-from reductions.qualitative.packed import Packed, ends_of, width
+from reductions.qualitative.packed import Packed, ends_of
 
 MAX_SHOWN_WHOLE = 50
 """Past this many nodes, a scenario is shown for the constrained pairs only."""
@@ -62,8 +62,7 @@ def show(network: Network, model: Any) -> dict[str, Any]:
         x, y = packed.ends.T
         checked = _CHECKED.pop(model, None) if isinstance(model, Rows) else None
         found = checked[1] if checked and checked[0] is network else _relations(network, model, x, y)
-        anything = np.frombuffer(calculus.anything.to_bytes(width(calculus), "little"), np.uint8)
-        kept = np.flatnonzero((packed.labels != anything).any(axis=1) & (x != y))
+        kept = np.flatnonzero((packed.labels != calculus.packed([calculus.anything])).any(axis=1) & (x != y))
         ones, others = np.minimum(x, y), np.maximum(x, y)
         kept = kept[np.lexsort((others[kept], ones[kept]))]
         ones, others, found = ones[kept], others[kept], np.where(x < y, found, np.take(calculus.converses, found))[kept]

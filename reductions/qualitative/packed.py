@@ -28,9 +28,7 @@ class Packed(Sequence[Constraint]):
         """It may leave out the lines."""
         if isinstance(constraints, Packed):
             return constraints
-        size = width(calculus)
-        labels = b"".join([link.label.to_bytes(size, "little") for link in constraints])
-        return Packed(ends_of(constraints), np.frombuffer(labels, np.uint8).reshape(-1, size))
+        return Packed(ends_of(constraints), calculus.packed(link.label for link in constraints))
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -50,11 +48,6 @@ class Packed(Sequence[Constraint]):
     @cached_property
     def _listed(self) -> list[Constraint]:
         return list(self)
-
-
-def width(calculus: Calculus) -> int:
-    """The bytes of a label."""
-    return (calculus.size + 7) // 8
 
 
 def ends_of(pairs: Sequence[tuple[Any, ...]]) -> Ints:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from itertools import starmap
 from typing import Any
 
 from backends.runtime.result import Result
@@ -39,11 +38,11 @@ def place(result: Result) -> str:
 
 def table(rows: Sequence[Sequence[object]], indent: str = "  ") -> Iterator[str]:
     """Aligned columns: numbers to the right, text to the left."""
-    cells = (
-        f"{{!s:{'>' if isinstance(column[-1], int | float) else '<'}{max(map(len, map(str, column))) or ''}}}"
-        for column in zip(*rows, strict=True)
-    )
-    return map(str.rstrip, starmap((indent + "  ".join(cells)).format, rows))
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    numeric = [isinstance(cell, int | float) for cell in rows[-1]] if rows else []
+    for row in rows:
+        cells = zip(map(str, row), widths, numeric, strict=True)
+        yield (indent + "  ".join(c.rjust(width) if right else c.ljust(width) for c, width, right in cells)).rstrip()
 
 
 def _lines(result: Result) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """What every calculus has. A label is a set of its base relations, held as the bits of an integer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reductions.common.bits import members
 from reductions.ir import Flags
@@ -77,11 +78,19 @@ class Calculus(ABC):
     def converse(self, label: int) -> int:
         return sum(1 << self.converses[place] for place in members(label))
 
+    @property
+    def label_bytes(self) -> int:
+        return (self.size + 7) // 8
+
+    def packed(self, labels: Iterable[int]) -> NDArray[np.uint8]:
+        """A row of bytes for each label, the lowest first."""
+        width = self.label_bytes
+        joined = b"".join([label.to_bytes(width, "little") for label in labels])
+        return np.frombuffer(joined, np.uint8).reshape(-1, width)
+
     def flags(self, labels: Sequence[int]) -> Flags:
         """A row of Booleans for each label."""
-        width = (self.size + 7) // 8
-        packed = np.frombuffer(b"".join(label.to_bytes(width, "little") for label in labels), np.uint8)
-        return np.unpackbits(packed.reshape(-1, width), axis=1, count=self.size, bitorder="little").astype(bool)
+        return np.unpackbits(self.packed(labels), axis=1, count=self.size, bitorder="little").astype(bool)
 
 
 @lru_cache(1 << 13)

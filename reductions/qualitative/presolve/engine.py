@@ -13,7 +13,7 @@ from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.calculus import Calculus, label_from
 from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Fact, Regions, Topological
 from reductions.qualitative.model import Network, Pairs
-from reductions.qualitative.packed import Packed, width
+from reductions.qualitative.packed import Packed
 
 BUILT = False
 """Whether a C++ compiler was there when tamis was installed."""
@@ -51,7 +51,7 @@ def scenario(network: Network, note: str) -> Answer[Ints]:
 def closed(network: Network) -> tuple[Ints, NDArray[np.uint8]] | None:
     """The pairs that the closure constrains, and their labels as rows of bytes. None if a label becomes empty."""
     found = _closer(network.calculus).close(_arrays(network))
-    return found and (found[0].reshape(-1, 2), found[1].reshape(-1, width(network.calculus)))
+    return found and (found[0].reshape(-1, 2), found[1].reshape(-1, network.calculus.label_bytes))
 
 
 def irredundant(network: Network) -> list[int]:

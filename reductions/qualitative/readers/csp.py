@@ -13,7 +13,7 @@ from reductions.contract import Written
 from reductions.errors import InputError, quoted
 from reductions.qualitative import calculi
 from reductions.qualitative.model import MAX_NODES, Constraint, Network, numbered
-from reductions.qualitative.packed import Packed, width
+from reductions.qualitative.packed import Packed
 from reductions.qualitative.readers.labels import Labels
 from reductions.source import Source
 
@@ -120,7 +120,7 @@ class _Scanner:
     """Takes the plain lines, which are nearly all, a stretch at a time. Each spelling of a label is parsed once."""
 
     def __init__(self, text: str, labels: Labels) -> None:
-        self._native, self._labels, self._width = _native.Scanner(text), labels, width(labels.calculus)
+        self._native, self._labels, self._width = _native.Scanner(text), labels, labels.calculus.label_bytes
         self._table = bytearray()
         self._unknown: set[int] = set()
 

@@ -4,8 +4,11 @@ from itertools import combinations, permutations
 
 from hypothesis import strategies as st
 
+from reductions import registry
+from reductions.common.seeded import Seeded
 from reductions.qualitative import calculi
 from reductions.qualitative.model import Constraint, Network, numbered
+from reductions.source import Source
 
 
 @st.composite
@@ -19,6 +22,11 @@ def networks(draw, calculus, most_nodes=5, most_relations=4, joined=False):
         Constraint(*draw(st.permutations(pair)), sum(1 << relation for relation in draw(relations))) for pair in pairs
     ]
     return Network(calculus, numbered(size), constraints)
+
+
+def generated(family, seed, *parameters):
+    written = registry.FAMILIES[family].make(Seeded(seed), *parameters)
+    return next(registry.read(Source("a.csp", written.text.encode()), None, written.options))
 
 
 def scenarios(network):

@@ -74,7 +74,7 @@ private:
     static constexpr int HOLDS = -1;
     static constexpr Value TOP = Value{1} << 62;
 
-    // Noise is below the least difference between weights, and breaks ties. A cost has the slot in its low bits.
+    // Noise is far below a raise, and breaks ties. A cost has the slot in its low bits.
     static constexpr Value WEIGHT = 4000, RAISE = 500, NOISE = 31, SLOTS = 1 << 22;
     static constexpr size_t SMOOTHINGS = 5;  // For each time that all constraints could have been raised once.
 

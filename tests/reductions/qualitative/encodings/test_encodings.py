@@ -14,7 +14,7 @@ from reductions.qualitative.encodings import regions
 from reductions.qualitative.model import Constraint, Network, disguise, network, numbered, restrict, simplify
 from reductions.qualitative.presolve.ord_horn import placed
 from reductions.source import Source
-from tests.reductions.qualitative.oracle import networks, scenarios, verdict
+from tests.reductions.qualitative.oracle import generated, networks, scenarios, verdict
 from tests.support import BACKENDS, DATA, public, solved
 
 ANCESTRY = str(DATA / "calculi" / "ancestry.spec")
@@ -38,11 +38,6 @@ WAYS = dict.fromkeys(["allen", "point", "cardinal"], GEOMETRIC) | {
     "rcc8": REGIONS,
     ANCESTRY: [("support", {})],
 }
-
-
-def generated(family, seed, *parameters):
-    written = registry.FAMILIES[family].make(Seeded(seed), *parameters)
-    return next(registry.read(Source("a.csp", written.text.encode()), None, written.options))
 
 
 def statuses(instance, ways, backend="pysat"):

@@ -5,24 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reductions import registry
-from reductions.common.seeded import Seeded
 from reductions.qualitative import calculi
 from reductions.qualitative.check import check
 from reductions.qualitative.model import Constraint, Network, numbered
 from reductions.qualitative.presolve import engine
 from reductions.qualitative.presolve.neighbourhoods import neighbourhoods
-from reductions.source import Source
-from tests.reductions.qualitative.oracle import networks, verdict
+from tests.reductions.qualitative.oracle import generated, networks, verdict
 from tests.support import solved
 from verify.certificates import Certifier
 
 ALLEN = calculi.named("allen")
-
-
-def generated(family, *parameters):
-    written = registry.FAMILIES[family].make(Seeded(0), "allen", *parameters)
-    return next(registry.read(Source("a.csp", written.text.encode()), None, written.options))
 
 
 def searched(instance):
@@ -50,7 +42,7 @@ def test_it_reaches_every_relation_in_both_directions(links):
     [("network-planted", 30, 4, 0.3), ("network-planted", 120, 119, 0.3), ("network-a", 1000, 8.5, 0.5)],
 )
 def test_it_settles_loose_networks_of_any_size_and_degree(parameters):
-    result = solved(generated(*parameters))
+    result = solved(generated(parameters[0], 0, "allen", *parameters[1:]))
     assert result.checked and result.details == {"presolved": True}
 
 
@@ -67,7 +59,7 @@ def test_it_makes_room_between_endpoints():
 @pytest.mark.parametrize("degree", [2, 5])
 def test_a_conflict_where_it_is_stuck_needs_no_encoding_of_the_rest(degree):
     knot = [Constraint(k, (k + 1) % 3, ALLEN.label("m") | ALLEN.label("mi")) for k in range(3)]
-    loose = generated("network-planted", 3000, degree, 0.3)
+    loose = generated("network-planted", 0, "allen", 3000, degree, 0.3)
     instance = Network(ALLEN, loose.nodes, [*loose.constraints, *knot])
     result = solved(instance, explain=True, certifier=Certifier)
     assert (result.status, result.backend, result.certified, len(result.core)) == ("unsat", "order", True, 3)
