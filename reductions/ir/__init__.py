@@ -1,7 +1,7 @@
 """The solver-neutral intermediate representation."""
 
 from reductions.ir.builder import Builder
-from reductions.ir.model import IR, NO_LABEL, Assignment, Differences, Domains, Linears, Soft
+from reductions.ir.model import IR, NO_LABEL, Assignment, Differences, Domains, Guess, Guesser, Linears, Soft
 from reductions.ir.rows import Flags, Ints, Rows
 
 __all__ = [
@@ -12,6 +12,8 @@ __all__ = [
     "Differences",
     "Domains",
     "Flags",
+    "Guess",
+    "Guesser",
     "Ints",
     "Linears",
     "Rows",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reductions.errors import Refusal
-from reductions.ir.model import IR, NO_LABEL, Differences, Domains, Linears, Soft
+from reductions.ir.model import IR, NO_LABEL, Differences, Domains, Guesser, Linears, Soft
 from reductions.ir.rows import Ints, Rows
 
 MAX_BOOLEANS = 2**30
@@ -197,7 +197,7 @@ class Builder:
             raise ValueError(f"a soft constraint cannot weigh {weight}")
         self._soft.append((int(literal), int(weight)))
 
-    def build(self) -> IR:
+    def build(self, guess: Guesser | None = None) -> IR:
         self._reserve(0)
         old = self._base.domains
         domains = Domains(
@@ -208,7 +208,7 @@ class Builder:
         lower, upper = np.array(self._lower, np.int64), np.array(self._upper, np.int64)
         clauses, labels = self._clauses.joined()
         linears, atoms = self._all_linears(), self._all_atoms()
-        return IR(self._booleans, lower, upper, clauses, labels, linears, atoms, domains, self._all_soft())
+        return IR(self._booleans, lower, upper, clauses, labels, linears, atoms, domains, self._all_soft(), guess)
 
     def _all_soft(self) -> Soft:
         old, weights = self._base.soft, [weight for _, weight in self._soft]

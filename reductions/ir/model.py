@@ -3,7 +3,7 @@
 Booleans are numbered from 1, and a literal is that number or its negative. Integer variables are numbered from 0.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, overload
 
@@ -95,6 +95,18 @@ class Soft:
         return int(self.weights[~assignment.holds(self.literals)].sum())
 
 
+class Guess(NamedTuple):
+    """Values for all the integers that are close to a solution, if there is one."""
+
+    integers: Ints
+    broken: int
+    """How many parts of the input they break."""
+
+
+Guesser = Callable[[int], Guess | None]
+"""Gives another guess for each seed, or None if it has no good one. Threads may call it at the same time."""
+
+
 @dataclass(frozen=True, eq=False)
 class IR:
     """A conjunction of constraints. A label is the place of the input's part that a constraint comes from."""
@@ -108,6 +120,8 @@ class IR:
     differences: Differences = field(default_factory=Differences)
     domains: Domains = field(default_factory=Domains)
     soft: Soft = field(default_factory=Soft)
+    guess: Guesser | None = None
+    """No constraint: a backend may ask it where to search first."""
 
     @property
     def integers(self) -> int:

@@ -14,6 +14,7 @@ class Solver:
         simd_bits: int,
         threads: int,
         proof: Callable[[Ints], object] | None,
+        guess: Callable[[int], tuple[Ints, int] | None] | None,
         /,
     ) -> None: ...
     def equate(self, twins: ArrayLike, /) -> None: ...

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from backends.passes.lowered import lower
 from backends.passes.orders import into_range, only_ordered, split_comparisons
 from backends.solvers.base import Solver
 from backends.solvers.order import _native
-from reductions.ir import IR, Assignment, Ints
+from reductions.ir import IR, Assignment, Flags, Guess, Guesser, Ints
 
 MAX_POINTS = 10_000
 """The most integers that it compares natively. Its matrices take under a byte for each pair."""
@@ -41,7 +42,8 @@ class Order(Solver):
         lowered = lower(rest, *TO_CLAUSES)
         self.clausal, self._lift = lowered.ir, lowered.lift
         threads = min(threads, os.cpu_count() or 1)
-        self._solver = _native.Solver(lowered.ir.booleans, count, atoms, UNDO_BYTES, SIMD_BITS, threads, proof)
+        guess = partial(_guess_for, self._points, ir.guess) if ir.guess and count else None
+        self._solver = _native.Solver(lowered.ir.booleans, count, atoms, UNDO_BYTES, SIMD_BITS, threads, proof, guess)
         self._solver.equate(twins)
         self._solver.add_clauses(lowered.ir.clauses.values, lowered.ir.clauses.bounds)
 
@@ -64,6 +66,11 @@ class Order(Solver):
         """The decisions force all the rest, and are far fewer."""
         decisions = self._solver.decisions()
         return decisions if np.isin(np.abs(decisions), watched).all() else super()._identity(assignment, watched)
+
+
+def _guess_for(points: Flags, guesser: Guesser, seed: int) -> Guess | None:
+    guess = guesser(seed)
+    return guess and Guess(guess.integers[points], guess.broken)
 
 
 def _distinct(literals: Ints, low: Ints, high: Ints, points: int) -> tuple[Ints, Ints]:

@@ -1,5 +1,6 @@
 """The `endpoints` encoding: an integer for each coordinate of each node, and clauses over their order."""
 
+from functools import partial
 from itertools import combinations
 
 from reductions.common.presolving import wanted
@@ -9,7 +10,7 @@ from reductions.ir import Builder
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.encodings.graph import MAX_ENUMERATED
 from reductions.qualitative.model import Network, without_free_nodes
-from reductions.qualitative.presolve import ord_horn
+from reductions.qualitative.presolve import heuristics, ord_horn
 
 MAX_FOR_PYSAT = (12, 80)
 """Up to this many coordinates, on one axis and on several, PySAT is quicker than Z3. The backend `order` beats both."""
@@ -48,7 +49,8 @@ def encode(network: Network, *, scenarios: bool = False, **options: bool) -> Enc
             label_holds(ir, calculus, nodes[one], nodes[other], label)
     comparisons = every_comparison(ir, calculus, nodes) if scenarios else None
     prefer = "pysat" if scenarios or count <= MAX_FOR_PYSAT[calculus.axes > 1] else None
-    return Encoded(ir.build(), lambda assignment: calculus.ranked(assignment.integers), comparisons, prefer)
+    guess = partial(heuristics.guess, network) if heuristics.serve(calculus) else None
+    return Encoded(ir.build(guess), lambda assignment: calculus.ranked(assignment.integers), comparisons, prefer)
 
 
 def starts_precede_ends(ir: Builder, nodes: list[list[int]], *, strictly: bool) -> None:

@@ -39,3 +39,6 @@ def local_search(start: Ints, constraints: Ints, /) -> tuple[Ints, Ints]:
 
     Gives the rows of the nodes at the end, and the places of the constraints that they break.
     """
+
+def propagate_beliefs(nodes: int, constraints: Ints, seed: int, simd_bits: int, /) -> tuple[Ints, int]:
+    """The constraints are as for `local_search`, each on a pair of its own. Gives intervals, and how many they break."""

@@ -1,4 +1,4 @@
-"""The C++ in `native`: the closure engine, which is algebraic closure on bit sets under CDCL, and a local search."""
+"""The closure engine, which is algebraic closure on bit sets under CDCL. It is in C++, in `native`."""
 
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -12,7 +12,7 @@ from reductions.errors import Refusal
 from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.calculus import Calculus, label_from
 from reductions.qualitative.calculi.topology import INSIDE, OVERLAPS, PART, TOUCHES, Fact, Regions, Topological
-from reductions.qualitative.model import Network, Pairs
+from reductions.qualitative.model import Network
 from reductions.qualitative.packed import Packed
 
 BUILT = False
@@ -57,11 +57,6 @@ def closed(network: Network) -> tuple[Ints, NDArray[np.uint8]] | None:
 def irredundant(network: Network) -> list[int]:
     """The places of constraints with the same closure, which must have no empty label. It needs each of them."""
     return _closer(network.calculus).irredundant(_arrays(network))
-
-
-def local_search(pairs: Pairs, start: Ints) -> tuple[Ints, Ints]:
-    """Moves one interval at a time from `start`. Gives the intervals, and the places of the pairs that stay broken."""
-    return _native.local_search(start, np.array([(*pair, label) for pair, label in pairs.items()], np.int32))
 
 
 def require_room_for_scenario(nodes: int) -> None:

@@ -13,7 +13,7 @@ from reductions.ir import Ints
 from reductions.qualitative.calculi.geometry import Coordinates, Geometric
 from reductions.qualitative.encodings.graph import places_on
 from reductions.qualitative.model import Network, Pairs, restrict, without_free_nodes
-from reductions.qualitative.presolve import engine
+from reductions.qualitative.presolve import heuristics
 from reductions.qualitative.presolve.neighbourhoods import neighbourhoods
 
 MAX_ROUNDS = 30
@@ -87,9 +87,9 @@ class _Order:
             changed = {at: labels[at] for at in broken if not calculus.primes.hull(labels[at]) >> found[at] & 1}
             if not changed:
                 break
-        if not (engine.BUILT and calculus.proper and (calculus.axes, calculus.ends) == (1, 2)):
+        if not heuristics.serve(calculus):
             return None
-        moved, left = engine.local_search(self._pairs, values)
+        moved, left = heuristics.local_search(self._pairs, values)
         self.stuck = ends[left]
         return None if len(left) else calculus.ranked(moved)
 

@@ -147,13 +147,13 @@ def test_a_signal_ends_a_search(threads):
 )
 def test_the_module_refuses_bad_atoms(atoms):
     with pytest.raises(ValueError):
-        _native.Solver(2, 2, atoms, 0, 512, 1, None)
+        _native.Solver(2, 2, atoms, 0, 512, 1, None, None)
 
 
 @pytest.mark.parametrize(("values", "bounds"), [([3], [0, 1]), ([0], [0, 1]), ([1], [0, 2]), ([1], [1, 0])])
 def test_the_module_refuses_bad_clauses(values, bounds):
     with pytest.raises(ValueError):
-        _native.Solver(2, 2, [[1, 0, 1]], 0, 512, 1, None).add_clauses(values, bounds)
+        _native.Solver(2, 2, [[1, 0, 1]], 0, 512, 1, None, None).add_clauses(values, bounds)
 
 
 def test_an_install_without_it_uses_the_libraries(monkeypatch):

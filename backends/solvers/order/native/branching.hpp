@@ -49,22 +49,32 @@ public:
 
     // The first literals of the trail hold without a conflict. The longest such prefix gives the target phases.
     void offer_target(const Trail& trail, int count) {
-        if (mode_ == REFUTE || count <= record_) return;
+        if (mode_ == REFUTE) return;
+        longest_ = std::max(longest_, double(count));
+        if (count <= record_) return;
         record_ = count;
         for (int place = 0; place < count; ++place) target_[variable(trail[place])] = trail[place];
     }
 
-    // Lets a slightly shorter assignment replace a record that leads nowhere.
-    void lower_record() {
-        if (mode_ == SATISFY) record_ *= RECORD_KEPT;
+    // Takes these as the target phases. They count as a record of all variables, and so stand for some restarts.
+    void aim_at(const Literals& literals) {
+        for (Literal literal : literals) target_[variable(literal)] = literal;
+        record_ = double(saved_.size());
     }
 
-    // The share of the variables in the record.
-    double reached() const { return record_ / double(saved_.size()); }
+    // Lets a slightly shorter assignment replace a record that leads nowhere.
+    void lower_record() {
+        if (mode_ == REFUTE) return;
+        record_ *= RECORD_KEPT;
+        longest_ *= RECORD_KEPT;
+    }
+
+    // The share of the variables in the longest recent prefix.
+    double reached() const { return longest_ / double(saved_.size()); }
 
     void forget_target() {
         if (record_ > 0) std::fill(target_.begin(), target_.end(), NO_LITERAL);
-        record_ = 0;
+        record_ = longest_ = 0;
     }
 
     void undone(Literal literal) {
@@ -88,7 +98,7 @@ private:
     std::array<Heap, 2> heaps_;
     std::array<double, 2> steps_{1, 1};
     Literals saved_, target_;
-    double record_ = 0;
+    double record_ = 0, longest_ = 0;
 };
 
 }  // namespace order

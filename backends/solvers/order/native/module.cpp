@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <optional>
 #include <set>
 #include <stdexcept>
 #include <utility>
@@ -28,13 +29,16 @@ void require(bool condition, const char* message) {
 class Solver {
 public:
     // Each row of `atoms` is a literal, x and y, and says that the literal holds exactly if x <= y. Unless `proof` is
-    // None, `solve` calls it with each stretch of the proof.
+    // None, `solve` calls it with each stretch of the proof. Unless `guess` is None, it takes a seed, and gives None
+    // or the two fields of a `Guess`.
     Solver(int booleans, int points, const Array<std::int32_t>& atoms, size_t undo_bytes, int simd_bits, int threads,
-           py::object proof)
+           py::object proof, py::object guess)
         : booleans_(booleans),
           points_(points),
           proof_(std::move(proof)),
-          searches_(booleans, points, edges(atoms), {undo_bytes, simd_bits, !proof_.is_none()}, std::max(threads, 1)) {}
+          guess_(std::move(guess)),
+          searches_(booleans, points, edges(atoms), {undo_bytes, simd_bits, !proof_.is_none(), guesser()},
+                    std::max(threads, 1)) {}
 
     // Each row is two literals that stand for the same comparison.
     void equate(const Array<std::int32_t>& twins) {
@@ -125,8 +129,20 @@ private:
         return found;
     }
 
+    Guesser guesser() const {
+        if (guess_.is_none()) return nullptr;
+        return [this](std::uint64_t seed) -> std::optional<Guess> {
+            py::gil_scoped_acquire held;
+            const py::object given = guess_(seed);
+            if (given.is_none()) return std::nullopt;
+            const auto [values, broken] = given.cast<std::pair<Array<std::int64_t>, int>>();
+            require(values.size() == points_, "a size is wrong");
+            return Guess{{values.data(), values.data() + points_}, broken};
+        };
+    }
+
     int booleans_, points_;
-    py::object proof_;
+    py::object proof_, guess_;
     Portfolio searches_;
 };
 
@@ -134,7 +150,7 @@ private:
 
 PYBIND11_MODULE(_native, module) {
     py::class_<Solver>(module, "Solver")
-        .def(py::init<int, int, const Array<std::int32_t>&, size_t, int, int, py::object>())
+        .def(py::init<int, int, const Array<std::int32_t>&, size_t, int, int, py::object, py::object>())
         .def("equate", &Solver::equate)
         .def("add_clauses", &Solver::add_clauses)
         .def("solve", &Solver::solve)

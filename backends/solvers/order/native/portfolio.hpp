@@ -2,10 +2,10 @@
 #pragma once
 
 #include <atomic>
+#include <exception>
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <new>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -35,6 +35,7 @@ public:
     bool solve(const Literals& assumptions, const std::function<void()>& poll) {
         if (searches_.size() == 1) return winner_->solve(assumptions, poll);
         Race race;
+        race.failures.resize(searches_.size());
         auto run = [&](size_t k) {
             try {
                 const bool found = searches_[k]->solve(assumptions, [&] {
@@ -46,8 +47,9 @@ public:
                 winner_ = searches_[k].get();
                 found_ = found;
             } catch (Lost) {
-            } catch (const std::bad_alloc&) {
-                race.exhausted = race.over = true;
+            } catch (...) {
+                race.failures[k] = std::current_exception();
+                race.over = true;
             }
         };
         try {
@@ -58,7 +60,8 @@ public:
             throw;
         }
         race.end();
-        if (race.exhausted) throw std::bad_alloc();
+        for (const std::exception_ptr& failure : race.failures)
+            if (failure) std::rethrow_exception(failure);
         return found_;
     }
 
@@ -71,7 +74,8 @@ private:
     struct Lost {};
 
     struct Race {
-        std::atomic<bool> over{false}, exhausted{false};
+        std::atomic<bool> over{false};
+        std::vector<std::exception_ptr> failures;
         std::vector<std::thread> threads;
 
         void end() {

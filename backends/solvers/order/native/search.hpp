@@ -11,6 +11,7 @@
 #include "analysis.hpp"
 #include "branching.hpp"
 #include "clauses.hpp"
+#include "guesses.hpp"
 #include "modes.hpp"
 #include "proof.hpp"
 #include "theory.hpp"
@@ -22,6 +23,7 @@ struct Options {
     size_t undo_bytes;
     int simd_bits;
     bool proving;
+    Guesser guesser;  // It may be empty.
     bool sharing = false;
     unsigned seed = 0;
     double bias = 1;  // As in `Modes`.
@@ -39,6 +41,7 @@ public:
     Search(int variables, int points, std::vector<Edge> edges, const Options& options)
         : options_(options),
           modes_(options.bias),
+          guesses_(options.guesser, variables, options.seed),
           proof_(options.proving),
           trail_(variables),
           clauses_(variables),
@@ -158,7 +161,9 @@ private:
 
     void backtrack(int level) {
         if (trail_.level() <= level) return;
+        undone_ += trail_.size();
         trail_.undo_to(level, [&](Literal literal) { branching_.undone(literal); });
+        undone_ -= trail_.size();
         theory_.undo(trail_);
         propagated_ = trail_.size();
     }
@@ -173,6 +178,7 @@ private:
         const Literals& learnt = analysis_.learn(conflict);
         int lbd = analysis_.lbd(learnt);
         modes_.count_conflict(branching_.mode(), lbd);
+        if (branching_.mode() == SATISFY) guesses_.count_conflict();
         if (options_.sharing && lbd <= MOST_SHARED_LBD) exported.push_back({learnt, lbd});
         if (learnt.size() > 1) {
             backtrack(trail_.origin(learnt[1]).level);
@@ -194,6 +200,7 @@ private:
             branching_.switch_mode();
             modes_.begin(branching_.mode(), branching_.reached());
         }
+        if (branching_.mode() == SATISFY) follow_guess();
         if ((luby_run_ & -luby_run_) == luby_term_) {
             ++luby_run_;
             luby_term_ = 1;
@@ -201,6 +208,14 @@ private:
             luby_term_ *= 2;
         }
         next_restart_ = conflicts_ + RESTART_UNIT * luby_term_;
+    }
+
+    void follow_guess() {
+        const std::optional<Guess> guess = guesses_.take_if_due(undone_);
+        if (!guess) return;
+        branching_.aim_at(theory_.true_at(guess->values));
+        modes_.count_guess(guess->broken);
+        luby_run_ = luby_term_ = 1;
     }
 
     void reduce() {
@@ -211,6 +226,7 @@ private:
 
     Options options_;
     Modes modes_;
+    Guesses guesses_;
     Proof proof_;
     Trail trail_;
     Clauses clauses_;
@@ -223,7 +239,7 @@ private:
     bool refuted_ = false;
     Literals assumed_, core_;
 
-    std::uint64_t conflicts_ = 0, reductions_ = 0, next_reduction_ = FIRST_REDUCTION;
+    std::uint64_t conflicts_ = 0, undone_ = 0, reductions_ = 0, next_reduction_ = FIRST_REDUCTION;
     std::uint64_t next_restart_ = RESTART_UNIT, luby_run_ = 1, luby_term_ = 1;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -27,6 +28,15 @@ public:
           useful_(2 * points) {}
 
     int height(int point) const { return closure_.height(point); }
+
+    // The literals of atoms that hold if the points have these values.
+    Literals true_at(const std::vector<std::int64_t>& values) const {
+        Literals found;
+        for (Literal literal = 0; literal < Literal(edges_.size()); ++literal)
+            if (const auto [from, to, strict] = edges_[literal]; from >= 0 && values[from] + strict <= values[to])
+                found.push_back(literal);
+        return found;
+    }
 
     // Takes in a literal of the trail. Gives a literal that then follows but is false, if there is one.
     // As all that follows is assigned at once, an edge that would close a strict cycle never gets here.

@@ -11,16 +11,9 @@
 #include <utility>
 #include <vector>
 
+#include "intervals.hpp"
+
 namespace intervals {
-
-using Value = std::int64_t;
-using Interval = std::array<Value, 2>;
-
-// Bit r of the label allows the relation r of `one` to `other`, in the order of RELATIONS.
-struct Constraint {
-    int one, other;
-    unsigned label;
-};
 
 class LocalSearch {
 public:
@@ -33,8 +26,8 @@ public:
           places_(constraints.size(), HOLDS) {
         for (int number = 0; number < int(constraints.size()); ++number) {
             const auto [one, other, label] = constraints[number];
-            arcs_[one].push_back({other, number, forbidden(label, false)});
-            arcs_[other].push_back({one, number, forbidden(label, true)});
+            arcs_[one].push_back({other, number, forbidden(label)});
+            arcs_[other].push_back({one, number, forbidden(converse(label))});
         }
         spread_out();
         for (int node = 0; node < int(arcs_.size()); ++node) judge(node);
@@ -65,12 +58,6 @@ public:
     }
 
 private:
-    // An endpoint is in one of five zones: before another interval, at its start, inside it, at its end, or after it.
-    // These are the zones of the start and of the end in each of Allen's relations. Read backwards, they are converses.
-    static constexpr int ZONES = 5;
-    static constexpr int RELATIONS[13][2] = {{0, 0}, {0, 1}, {0, 2}, {0, 3}, {0, 4}, {1, 2}, {1, 3},
-                                             {1, 4}, {2, 2}, {2, 3}, {2, 4}, {3, 4}, {4, 4}};
-
     static constexpr int HOLDS = -1;
     static constexpr Value TOP = Value{1} << 62;
 
@@ -84,29 +71,10 @@ private:
 
     struct Arc {
         int neighbour, constraint;
-        unsigned forbidden;  // A bit for each zone of this node's start, times each zone of its end.
+        unsigned forbidden;
     };
 
-    static unsigned forbidden(unsigned label, bool converse) {
-        unsigned found = 0;
-        for (int r = 0; r < 13; ++r)
-            if (!(label >> (converse ? 12 - r : r) & 1)) found |= 1u << (ZONES * RELATIONS[r][0] + RELATIONS[r][1]);
-        return found;
-    }
-
-    static int zone(Value x, const Interval& other) {
-        return (x >= other[0]) + (x > other[0]) + (x >= other[1]) + (x > other[1]);
-    }
-
-    // SplitMix64 (Steele, Lea and Flood 2014), which is the same on every platform.
-    std::uint64_t random() {
-        std::uint64_t bits = seed_ += 0x9e3779b97f4a7c15;
-        bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
-        bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
-        return bits ^ bits >> 31;
-    }
-
-    size_t below(size_t bound) { return size_t((random() >> 32) * bound >> 32); }
+    size_t below(size_t bound) { return size_t((random_() >> 32) * bound >> 32); }
 
     // The work of a move.
     double cells(int node) const {
@@ -116,7 +84,7 @@ private:
 
     // One of two nodes, so that both get the same work.
     int either(int one, int other) {
-        return double(random()) * 0x1p-64 * (cells(one) + cells(other)) < cells(other) ? one : other;
+        return double(random_()) * 0x1p-64 * (cells(one) + cells(other)) < cells(other) ? one : other;
     }
 
     void step() {
@@ -169,7 +137,7 @@ private:
         changes_.assign(slots + 1, 0);
         noise_.resize(slots + 8);
         for (int k = 0; k < slots; k += 8)
-            for (std::uint64_t bits = random(), byte = 0; byte < 8; ++byte) noise_[k + byte] = bits >> 8 * byte & NOISE;
+            for (std::uint64_t bits = random_(), byte = 0; byte < 8; ++byte) noise_[k + byte] = bits >> 8 * byte & NOISE;
         auto cross = [&](int arc, int zone, int slot) {
             const unsigned both = arcs[arc].forbidden << ZONES >> ZONES * zone;
             const int from = slots_[2 * arc], to = slots_[2 * arc + 1];
@@ -194,7 +162,7 @@ private:
                 cost += changes_[end];
                 best = std::min(best, (cost + noise_[end]) * SLOTS + end);
             }
-            best += Value(random() & NOISE) * SLOTS;
+            best += Value(random_() & NOISE) * SLOTS;
             first = best < least ? slot : first;
             least = std::min(least, best);
             changes_[slot + 1] += changes_[slot];
@@ -206,15 +174,14 @@ private:
 
     Value value_in(int slot) {
         const Value low = marks_[slot / 2], high = marks_[slot / 2 + 1];
-        return slot & 1 ? high : low + 1 + Value(random() % std::uint64_t(high - low - 2));
+        return slot & 1 ? high : low + 1 + Value(random_() % std::uint64_t(high - low - 2));
     }
 
     void judge(int node) {
-        const auto [start, end] = intervals_[node];
-        assert(0 < start && start < end && end < TOP);
+        const Interval& own = intervals_[node];
+        assert(0 < own[0] && own[0] < own[1] && own[1] < TOP);
         for (const Arc& arc : arcs_[node]) {
-            const Interval& other = intervals_[arc.neighbour];
-            const bool is_broken = arc.forbidden >> (ZONES * zone(start, other) + zone(end, other)) & 1;
+            const bool is_broken = breaks(arc.forbidden, own, intervals_[arc.neighbour]);
             int& place = places_[arc.constraint];
             if (is_broken && place == HOLDS) {
                 place = int(broken_.size());
@@ -251,7 +218,7 @@ private:
     std::vector<int> broken_, places_;  // The broken constraints, and where each constraint is among them.
     size_t raised_ = 0;
     double work_ = 0, lost_work_ = 0;
-    std::uint64_t seed_ = 0;
+    Random random_;
 
     std::vector<std::pair<Value, int>> sorted_;  // The neighbours' endpoints, of which arc k has 2k and 2k + 1.
     std::vector<Value> marks_, changes_, noise_;

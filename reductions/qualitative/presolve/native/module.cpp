@@ -13,6 +13,7 @@
 
 #include "local_search.hpp"
 #include "network.hpp"
+#include "reinforcement.hpp"
 
 namespace py = pybind11;
 
@@ -181,28 +182,45 @@ std::unique_ptr<Engine> engine(const Array<bool>& table, const std::vector<int>&
     return made(Bits<std::uint64_t, 8>{});
 }
 
+std::vector<intervals::Constraint> constraints_among(size_t nodes, const Array<std::int32_t>& constraints) {
+    const auto rows = constraints.unchecked<2>();
+    require(rows.shape(1) == 3, "a size is wrong");
+    std::vector<intervals::Constraint> listed;
+    for (py::ssize_t row = 0; row < rows.shape(0); ++row) {
+        const int one = rows(row, 0), other = rows(row, 1);
+        require(size_t(one) < nodes && size_t(other) < nodes && one != other, "a node is out of range");
+        listed.push_back({one, other, unsigned(rows(row, 2))});
+    }
+    return listed;
+}
+
+Array<std::int64_t> rows_of(const std::vector<intervals::Interval>& placed) {
+    Array<std::int64_t> rows({py::ssize_t(placed.size()), py::ssize_t(2)});
+    std::int64_t* out = rows.mutable_data();
+    for (const intervals::Interval& interval : placed) out = std::copy(interval.begin(), interval.end(), out);
+    return rows;
+}
+
 py::object local_search(const Array<std::int64_t>& start, const Array<std::int32_t>& constraints) {
     const auto at = start.unchecked<2>();
-    const auto rows = constraints.unchecked<2>();
-    require(at.shape(1) == 2 && rows.shape(1) == 3, "a size is wrong");
+    require(at.shape(1) == 2, "a size is wrong");
     std::vector<intervals::Interval> placed;
     for (py::ssize_t node = 0; node < at.shape(0); ++node) {
         require(at(node, 0) < at(node, 1), "an interval is empty");
         placed.push_back({at(node, 0), at(node, 1)});
     }
-    std::vector<intervals::Constraint> listed;
-    for (py::ssize_t row = 0; row < rows.shape(0); ++row) {
-        const int one = rows(row, 0), other = rows(row, 1);
-        require(size_t(one) < placed.size() && size_t(other) < placed.size() && one != other, "a node is out of range");
-        listed.push_back({one, other, unsigned(rows(row, 2))});
-    }
+    const auto listed = constraints_among(placed.size(), constraints);
     intervals::LocalSearch search(std::move(placed), listed);
     without_gil([&] { search.run(look_for_signals); });
-    Array<std::int64_t> found({at.shape(0), at.shape(1)});
-    std::int64_t* out = found.mutable_data();
-    for (const intervals::Interval& interval : search.intervals())
-        out = std::copy(interval.begin(), interval.end(), out);
-    return py::make_tuple(found, array_of(search.broken()));
+    return py::make_tuple(rows_of(search.intervals()), array_of(search.broken()));
+}
+
+py::object propagate_beliefs(int nodes, const Array<std::int32_t>& constraints, std::uint64_t seed, int simd_bits) {
+    require(size_t(nodes) <= intervals::MOST_BELIEVERS, "too many nodes");
+    const auto listed = constraints_among(nodes, constraints);
+    const intervals::Reinforcement reinforcement{nodes, listed, seed, look_for_signals};
+    const intervals::Guess guess = without_gil([&] { return reinforcement.run(simd_bits); });
+    return py::make_tuple(rows_of(guess.intervals), guess.broken);
 }
 
 }  // namespace
@@ -216,4 +234,5 @@ PYBIND11_MODULE(_native, module) {
         .def("scenario", &Engine::scenario)
         .def("regions", &Engine::regions);
     module.def("local_search", &local_search);
+    module.def("propagate_beliefs", &propagate_beliefs);
 }

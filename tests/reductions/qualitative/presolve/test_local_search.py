@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from reductions.qualitative import calculi
 from reductions.qualitative.check import check
 from reductions.qualitative.model import Constraint, Network, numbered
-from reductions.qualitative.presolve import engine
+from reductions.qualitative.presolve import heuristics
 from reductions.qualitative.presolve.neighbourhoods import neighbourhoods
 from tests.reductions.qualitative.oracle import generated, networks, verdict
 from tests.support import solved
@@ -19,7 +19,7 @@ ALLEN = calculi.named("allen")
 
 def searched(instance):
     """Whether it finds a model, starting with all intervals equal."""
-    found, broken = engine.local_search(instance.pairs(), np.tile([0, 1], (len(instance.nodes), 1)))
+    found, broken = heuristics.local_search(instance.pairs(), np.tile([0, 1], (len(instance.nodes), 1)))
     if not len(broken):
         check(instance, found.tolist())
     return not len(broken)
