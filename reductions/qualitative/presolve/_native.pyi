@@ -41,4 +41,4 @@ def local_search(start: Ints, constraints: Ints, /) -> tuple[Ints, Ints]:
     """
 
 def propagate_beliefs(nodes: int, constraints: Ints, seed: int, simd_bits: int, /) -> tuple[Ints, int]:
-    """The constraints are as for `local_search`, each on a pair of its own. Gives intervals, and how many they break."""
+    """The constraints are as for `local_search`, one for each pair. Gives intervals, and how many they break."""

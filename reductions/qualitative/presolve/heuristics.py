@@ -13,7 +13,7 @@ with suppress(ImportError):
     from reductions.qualitative.presolve import _native
 
 MOST_BROKEN = 0.02
-"""A guess that breaks a larger share of the labels is no help. The network is then too tight, or too deep for the grid."""
+"""A guess that breaks a larger share of the labels is no help: the network is too tight, or too deep for the grid."""
 SIMD_BITS = 512
 """The widest vectors that belief propagation uses, if the processor has them."""
 

@@ -15,6 +15,7 @@ from backends.solvers.order import _native, adapter
 from backends.solvers.registry import BACKENDS, automatic
 from reductions.common.seeded import Seeded
 from reductions.errors import UsageError
+from reductions.ir import Guess
 from reductions.ir.evaluate import require_satisfied
 from reductions.qualitative.encodings.endpoints import encode
 from reductions.qualitative.families import model_a
@@ -112,6 +113,34 @@ def test_threads_agree_with_a_certified_search(monkeypatch):
             require_satisfied(ir, assignment)
         seen.add(assignment is None)
     assert seen == {False, True}
+
+
+@pytest.mark.parametrize("good", [0, 2])
+def test_it_asks_for_guesses_until_there_is_none_and_trusts_none(good):
+    def guess(seed):
+        seeds.append(seed)
+        return Guess(np.arange(crowded.integers) % 3, 0) if len(seeds) <= good else None
+
+    seeds = []  # Among many points, a guess is soon worth its cost.
+    crowded = replace(pigeons_in_line(7), lower=np.zeros(500, int), upper=np.full(500, 500))
+    assert CheckedOrder(replace(crowded, guess=guess), audit := Audit()).solve() is None
+    assert audit == Audit(refuted=True) and len(set(seeds)) == len(seeds) == good + 1
+
+
+def test_an_easy_search_asks_for_no_guess():
+    ir = replace(comparisons(1, 25, 2), guess=pytest.fail)
+    require_satisfied(ir, BACKENDS["order"].open(ir).solve())
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_error_of_a_guesser_ends_the_search(threads, monkeypatch):
+    def guess(seed):
+        if seed >> 32 == threads - 1:
+            raise MemoryError("in the last thread")
+
+    monkeypatch.setattr(adapter.os, "cpu_count", lambda: 4)
+    with pytest.raises(MemoryError, match="in the last thread"):
+        BACKENDS["order"].open(replace(pigeons_in_line(14), guess=guess), threads=threads).solve()
 
 
 def test_it_counts_the_weak_orders_of_five_points():

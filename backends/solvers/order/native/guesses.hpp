@@ -1,6 +1,7 @@
 // When to ask for a guess: values for the points that nearly satisfy the input, and give SATISFY its target phases.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -20,10 +21,10 @@ using Guesser = std::function<std::optional<Guess>(std::uint64_t)>;
 class Guesses {
 public:
     // Searches with different seeds get different guesses.
-    Guesses(Guesser guesser, int variables, unsigned seed)
+    Guesses(Guesser guesser, int variables, int points, unsigned seed)
         : guesser_(std::move(guesser)),
           seed_(std::uint64_t{seed} << 32),
-          first_(FIRST_AFTER * variables),
+          first_(COST * variables / std::max(points, 1)),
           interval_(INTERVAL * variables) {}
 
     // In SATISFY.
@@ -40,8 +41,10 @@ public:
     }
 
 private:
-    static constexpr double FIRST_AFTER = 30, INTERVAL = 0.25;  // Assignments and conflicts, for each variable.
-    static constexpr double GROWTH = 1.1;
+    // A guess costs so much for each variable, where an assignment costs 1 for each point.
+    static constexpr double COST = 15000;
+    // The conflicts between two guesses, for each variable, and how they grow.
+    static constexpr double INTERVAL = 0.25, GROWTH = 1.1;
 
     Guesser guesser_;
     std::uint64_t seed_;

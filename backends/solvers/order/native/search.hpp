@@ -41,7 +41,7 @@ public:
     Search(int variables, int points, std::vector<Edge> edges, const Options& options)
         : options_(options),
           modes_(options.bias),
-          guesses_(options.guesser, variables, options.seed),
+          guesses_(options.guesser, variables, points, options.seed),
           proof_(options.proving),
           trail_(variables),
           clauses_(variables),

@@ -24,7 +24,7 @@ class Beliefs {
 public:
     // No two constraints are on one pair of nodes.
     Beliefs(int nodes, const std::vector<Constraint>& constraints, std::uint64_t seed)
-        : arcs_(nodes), messages_(constraints.size()), fields_(nodes), likeliest_(nodes) {
+        : arcs_(nodes), messages_(constraints.size()), fields_(nodes) {
         for (int number = 0; number < int(constraints.size()); ++number) {
             const auto [one, other, label] = constraints[number];
             arcs_[one].push_back({number, label});
@@ -41,14 +41,26 @@ public:
         }
     }
 
-    const std::vector<Interval>& likeliest() const { return likeliest_; }
-
     // Each node in turn hears its neighbours and answers them. It adds so many 1024ths of its belief to the next.
     void sweep(int reinforcement) {
         for (size_t node = 0; node < arcs_.size(); ++node) {
             believe(node, reinforcement);
             for (const Arc& arc : arcs_[node]) answer(messages_[arc.constraint], arc.label);
         }
+    }
+
+    // A sweep in which each node settles on its likeliest cell, and answers for that alone.
+    std::vector<Interval> decimate() {
+        std::vector<Interval> settled;
+        for (size_t node = 0; node < arcs_.size(); ++node) {
+            believe(node, 0);
+            const size_t likeliest = std::find(belief_.begin(), belief_.end(), 0) - belief_.begin();
+            settled.push_back(cells_[likeliest]);
+            belief_.fill(OUTSIDE);
+            belief_[likeliest] = 0;
+            for (const Arc& arc : arcs_[node]) answer(messages_[arc.constraint], arc.label);
+        }
+        return settled;
     }
 
 private:
@@ -72,6 +84,7 @@ private:
     typedef std::int32_t Bits __attribute__((may_alias));
     static Bits* bits(Floats* weights) { return reinterpret_cast<Bits*>(weights); }
 
+    // The belief is scaled so that its greatest logarithm is 0.
     void believe(size_t node, int reinforcement) {
         Logs& field = fields_[node];
         for (int cell = 0; cell < CELLS; ++cell) belief_[cell] = outside_[cell] + field[cell];
@@ -80,14 +93,12 @@ private:
             for (int cell = 0; cell < CELLS; ++cell) belief_[cell] += message[cell];
             asm("" ::: "memory");  // GCC would jam two rounds into one loop, and then not vectorize it.
         }
-        int top = OUTSIDE, best = 0;
+        int top = OUTSIDE;
         for (int log : belief_) top = std::max(top, log);
         for (int cell = 0; cell < CELLS; ++cell) {
             belief_[cell] -= top;
-            best = std::max(best, belief_[cell] == 0 ? cell : 0);
             field[cell] = std::int16_t(std::max(belief_[cell], FAINTEST) * reinforcement >> 10);
         }
-        likeliest_[node] = cells_[best];
     }
 
     // The two ends of a constraint speak in turn, so the answer takes the place of what was heard. For each cell of the
@@ -137,7 +148,8 @@ private:
                     Floats same_end, around;
                     take<LANES - 1>(fi + k, same_end);
                     take<LANES - 1>(di + k, around);
-                    sums_[v] = allows_[EQ] * weight + allows_[SI] * si[k] + allows_[FI] * same_end + allows_[DI] * around;
+                    sums_[v] =
+                        allows_[EQ] * weight + allows_[SI] * si[k] + allows_[FI] * same_end + allows_[DI] * around;
                     ending_inside_[v] = allows_[S] * weight + allows_[O] * same_end;
                     started_[v] = si[k];
                     fi[k + 1] = same_end + weight;
@@ -189,7 +201,6 @@ private:
 
     std::vector<std::vector<Arc>> arcs_;
     std::vector<Logs> messages_, fields_;
-    std::vector<Interval> likeliest_;
     std::array<Interval, CELLS> cells_;
     alignas(64) std::array<int, CELLS> outside_, belief_;
 

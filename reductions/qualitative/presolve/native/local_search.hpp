@@ -137,7 +137,8 @@ private:
         changes_.assign(slots + 1, 0);
         noise_.resize(slots + 8);
         for (int k = 0; k < slots; k += 8)
-            for (std::uint64_t bits = random_(), byte = 0; byte < 8; ++byte) noise_[k + byte] = bits >> 8 * byte & NOISE;
+            for (std::uint64_t bits = random_(), byte = 0; byte < 8; ++byte)
+                noise_[k + byte] = bits >> 8 * byte & NOISE;
         auto cross = [&](int arc, int zone, int slot) {
             const unsigned both = arcs[arc].forbidden << ZONES >> ZONES * zone;
             const int from = slots_[2 * arc], to = slots_[2 * arc + 1];

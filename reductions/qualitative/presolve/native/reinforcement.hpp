@@ -1,9 +1,8 @@
-// A run of belief propagation whose reinforcement grows, until nearly every belief is in one cell.
+// A run of belief propagation whose reinforcement grows from nothing, and which ends with a decimation.
 #pragma once
 
 #include <cstdint>
 #include <functional>
-#include <limits>
 #include <memory>
 #include <vector>
 
@@ -14,7 +13,7 @@ namespace intervals {
 
 struct Guess {
     std::vector<Interval> intervals;
-    size_t broken = std::numeric_limits<size_t>::max();  // How many constraints they break.
+    size_t broken;  // How many constraints they break.
 };
 
 struct Reinforcement {
@@ -47,17 +46,14 @@ private:
     template <class Floats>
     Guess with() const {
         const auto beliefs = std::make_unique<Beliefs<Floats>>(nodes, constraints, seed);
-        const std::vector<Interval>& found = beliefs->likeliest();
-        Guess best;
-        for (int sweep = 1; sweep <= SWEEPS && best.broken; ++sweep) {
+        for (int sweep = 1; sweep <= SWEEPS; ++sweep) {
             beliefs->sweep(STRONGEST * sweep / SWEEPS);
-            size_t broken = 0;
-            for (const auto& [one, other, label] : constraints)
-                broken += breaks(forbidden(label), found[one], found[other]);
-            if (broken <= best.broken) best = {found, broken};
             poll();
         }
-        return best;
+        Guess guess{beliefs->decimate(), 0};
+        for (const auto& [one, other, label] : constraints)
+            guess.broken += breaks(forbidden(label), guess.intervals[one], guess.intervals[other]);
+        return guess;
     }
 };
 
