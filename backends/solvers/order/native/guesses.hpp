@@ -42,7 +42,7 @@ public:
 
 private:
     // A guess costs so much for each variable, where an assignment costs 1 for each point.
-    static constexpr double COST = 15000;
+    static constexpr double COST = 24000;
     // The conflicts between two guesses, for each variable, and how they grow.
     static constexpr double INTERVAL = 0.25, GROWTH = 1.1;
 
