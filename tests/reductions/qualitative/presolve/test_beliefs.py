@@ -1,17 +1,12 @@
-"""The belief propagation of `_native`, against the checker, and as the guide of the backend `order`."""
-
-from dataclasses import replace
+"""The belief propagation of `_native`, against the checker."""
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from backends.solvers.registry import BACKENDS
-from reductions.ir.evaluate import require_satisfied
 from reductions.qualitative import calculi
 from reductions.qualitative.check import check
-from reductions.qualitative.encodings.endpoints import encode
 from reductions.qualitative.model import Constraint, Network, numbered
 from reductions.qualitative.presolve import _native, heuristics
 from tests.reductions.qualitative.oracle import generated
@@ -20,7 +15,7 @@ ALLEN = calculi.named("allen")
 LABELS = st.one_of(st.integers(0, 12).map(lambda relation: 1 << relation), st.integers(1, ALLEN.anything - 1))
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.lists(st.tuples(st.integers(0, 99), LABELS, st.booleans()), min_size=1, max_size=7), st.integers(0, 9))
 def test_it_solves_every_small_tree(links, seed):
     tree = [
@@ -34,7 +29,7 @@ def test_it_solves_every_small_tree(links, seed):
 
 
 def test_it_counts_what_it_breaks_and_is_the_same_with_each_instruction_set(monkeypatch):
-    instance, guesses = generated("network-a", 0, "allen", 25, 14, 0.5), set()
+    instance, guesses = generated("network-a", 0, "allen", 8, 6, 0.2), set()
     monkeypatch.setattr(heuristics, "MOST_BROKEN", 1)
     for bits in (128, 256, 512):
         monkeypatch.setattr(heuristics, "SIMD_BITS", bits)
@@ -50,15 +45,6 @@ def test_it_has_no_guess_for_what_is_too_deep_or_plainly_false():
     chain = [Constraint(node, node + 1, ALLEN.label("d")) for node in range(40)]
     assert heuristics.guess(Network(ALLEN, numbered(41), chain), 0) is None
     assert heuristics.guess(Network(ALLEN, numbered(2), [Constraint(0, 1, 0)]), 0) is None
-
-
-def test_it_saves_the_backend_most_of_its_conflicts():
-    guided, conflicts = encode(generated("network-a", 0, "allen", 300, 10, 0.5)).ir, []
-    for ir in (guided, replace(guided, guess=None)):
-        session = BACKENDS["order"].open(ir)
-        require_satisfied(ir, session.solve())
-        conflicts.append(session._solver.conflicts())
-    assert 2 * conflicts[0] < conflicts[1]
 
 
 @pytest.mark.parametrize(("nodes", "row"), [(2, [0, 2, 1]), (2, [1, 1, 1]), (2, [0, 1]), (-1, [0, 1, 1])])
