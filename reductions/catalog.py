@@ -5,6 +5,7 @@ Catalogs load at every start of the command, so they import their functions insi
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 from reductions.contract import Answer, Encoded, Instance, Part, Written
@@ -23,7 +24,13 @@ class Deferred:
     place: int | None = None
 
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
-        return (self.load() if self.place is None else self.load()[self.place])(*arguments, **keywords)
+        loaded = _loaded(self.load)
+        return (loaded if self.place is None else loaded[self.place])(*arguments, **keywords)
+
+
+@cache
+def _loaded(load: Callable[[], Any]) -> Any:
+    return load()
 
 
 @dataclass(frozen=True)

@@ -54,9 +54,9 @@ class Meter:
         self._memory = OwnMemory()
 
     def start(self, seconds: float, megabytes: float) -> None:
-        self._memory.reset_peak()
+        own = self._memory.reset_peak()
         self._children = getrusage(RUSAGE_CHILDREN)
-        self._call = _Call(time.monotonic(), seconds, megabytes, self._cpu(), *self._memory.now())
+        self._call = _Call(time.monotonic(), seconds, megabytes, self._cpu(), *own)
         os.write(self._calls, _CALL.pack(*self._call))
 
     def stop(self) -> tuple[Usage, Limit | None]:

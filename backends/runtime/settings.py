@@ -81,7 +81,8 @@ class Settings:
         if isinstance(self.encoding, Encoding):
             return self.encoding
         own = registry.PROBLEMS[instance.problem].encodings
-        selected = (one.name for one in own if any(option in one.options for option in self.selecting))
+        selecting = self.selecting
+        selected = (one.name for one in own for option in selecting if option in one.options)
         return registry.encoding_for(instance, self.encoding or next(selected, None), to_ir=to_ir)
 
     @property

@@ -50,6 +50,7 @@ class OwnMemory:
         self._status = os.open("/proc/self/status", os.O_RDONLY) if _PROC else None
         self._reset: int | None = None
         with contextlib.suppress(OSError):
+            self._pages = os.open("/proc/self/statm", os.O_RDONLY)
             self._reset = os.open("/proc/self/clear_refs", os.O_WRONLY)
 
     def now(self) -> Memory:
@@ -57,11 +58,14 @@ class OwnMemory:
             return memory(os.getpid())
         return Memory(*_megabytes(os.pread(self._status, 1 << 16, 0), *_MEMORY))
 
-    def reset_peak(self) -> None:
-        """Where the system allows it."""
+    def reset_peak(self) -> Memory:
+        """Where the system allows it. Gives what `now` would give afterwards."""
         if self._reset is not None:
             with contextlib.suppress(OSError):
                 os.write(self._reset, b"5")
+                resident = int(os.pread(self._pages, 256, 0).split()[1]) * resource.getpagesize() / 2**20
+                return Memory(resident, resident)
+        return self.now()
 
 
 def descendants(root: int) -> list[tuple[int, int]]:
