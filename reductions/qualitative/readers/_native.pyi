@@ -1,14 +1,18 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
 from reductions.ir import Ints
 
 class Scanner:
     """For the lines of a `.csp` file that are blank, or have two nodes and words in brackets. A comment may follow."""
 
-    spellings: list[str]
-    """Each different text between brackets that it has met."""
+    def __init__(self, text: str, width: int, parse: Callable[[str], bytes], /) -> None:
+        """`parse` sees each different text between brackets once, and gives the `width` bytes of its label, or none."""
 
-    def __init__(self, text: str, /) -> None: ...
-    def scan(self, start: int, line: int, highest: int, /) -> tuple[int, int, Ints]:
-        """From the start of a line up to the first of another kind, or with a node above `highest`.
+    def scan(self, start: int, line: int, highest: int, /) -> tuple[int, int, Ints, NDArray[np.uint8], Ints]:
+        """From the start of a line up to the first of another kind, with no label, or with a node above `highest`.
 
-        Gives that line's start and number, and four numbers for each constraint: two nodes, a line and a spelling.
+        Gives that line's start and number, and the ends, labels and lines of the constraints before it.
         """

@@ -5,9 +5,8 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
-
-import numpy as np
 
 from reductions.contract import Written
 from reductions.errors import InputError, quoted
@@ -33,11 +32,13 @@ def read(source: Source, calculus: str | None) -> Iterator[Network | InputError]
     text = source.text()
     labels = Labels(calculi.named(calculus or _generated_for(text, source.path)), text)
     draft: _Draft | None = None
-    scanner = _Scanner(text, labels) if BUILT else None
+    scanner = _native.Scanner(text, labels.calculus.label_bytes, partial(_label_bytes, labels)) if BUILT else None
     start, number = 0, 1
     while start < len(text):
         if draft is not None and scanner is not None:
-            start, number = scanner.scan(start, number, draft)
+            start, number, ends, found, lines = scanner.scan(start, number, min(draft.highest, MAX_NODES))
+            if len(lines):
+                draft.stretches.append(Packed(ends, found, lines))
         end = text.find("\n", start) + 1 or len(text)
         line = text[start:end]
         content, _, comment = line.partition("#")
@@ -96,9 +97,6 @@ class _Draft:
         except InputError as error:
             self._error = error
 
-    def fail(self, error: InputError) -> None:
-        self._error = self._error or error
-
     def finished(self) -> Network | InputError:
         if self._error:
             return self._error
@@ -116,32 +114,9 @@ class _Draft:
         return Constraint(one, other, self._labels.parse(found[3], line), line)
 
 
-class _Scanner:
-    """Takes the plain lines, which are nearly all, a stretch at a time. Each spelling of a label is parsed once."""
-
-    def __init__(self, text: str, labels: Labels) -> None:
-        self._native, self._labels, self._width = _native.Scanner(text), labels, labels.calculus.label_bytes
-        self._table = bytearray()
-        self._unknown: set[int] = set()
-
-    def scan(self, start: int, line: int, draft: _Draft) -> tuple[int, int]:
-        """Adds to the draft, and gives the start and the number of the first line that is not plain."""
-        start, line, found = self._native.scan(start, line, min(draft.highest, MAX_NODES))
-        if not len(found):
-            return start, line
-        rows, spellings = found.reshape(-1, 4), self._native.spellings
-        for place in range(len(self._table) // self._width, len(spellings)):
-            try:
-                self._table += self._labels.parse(spellings[place]).to_bytes(self._width, "little")
-            except InputError:
-                self._table += bytes(self._width)
-                self._unknown.add(place)
-        try:
-            for number, place in rows[:, 2:].tolist() if self._unknown else ():
-                if place in self._unknown:
-                    self._labels.parse(spellings[place], number)
-        except InputError as error:
-            draft.fail(error)
-        labels = np.frombuffer(self._table, np.uint8).reshape(-1, self._width).take(rows[:, 3], axis=0)
-        draft.stretches.append(Packed(rows[:, :2], labels, rows[:, 2]))
-        return start, line
+def _label_bytes(labels: Labels, words: str) -> bytes:
+    """Empty for an unknown relation. The scanner then leaves the line, and the error is found again with its number."""
+    try:
+        return labels.parse(words).to_bytes(labels.calculus.label_bytes, "little")
+    except InputError:
+        return b""

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <unordered_map>
 #include <utility>
@@ -16,7 +17,10 @@ namespace {
 // Scans the plain lines of a `.csp` file. It never reports a fault, but stops at any line that it is not sure of.
 class Scanner {
 public:
-    explicit Scanner(py::str text) : text_(std::move(text)) {}
+    Scanner(py::str text, py::ssize_t width, py::function parse)
+        : text_(std::move(text)), width_(width), parse_(std::move(parse)) {
+        if (width < 1) throw std::invalid_argument("the width is wrong");
+    }
 
     py::tuple scan(py::ssize_t start, int line, int highest) {
         if (start < 0 || start > PyUnicode_GET_LENGTH(text_.ptr())) throw std::invalid_argument("the start is wrong");
@@ -29,8 +33,6 @@ public:
                 return scan(PyUnicode_4BYTE_DATA(text_.ptr()), start, line, highest);
         }
     }
-
-    py::list spellings;
 
 private:
     // Python ends a text with a zero, at which each of these stops.
@@ -66,7 +68,8 @@ private:
 
     template <class Char>
     py::tuple scan(const Char* text, py::ssize_t start, int line, int highest) {
-        std::vector<std::int32_t> rows;
+        std::vector<std::int32_t> ends, lines;
+        std::vector<std::uint8_t> labels;
         for (Cursor<Char> cursor{text + start};; start = cursor.at - text, ++line) {
             if (cursor.takes_line_end()) continue;
             int one, other;
@@ -77,33 +80,40 @@ private:
             if (!cursor.takes_words()) break;
             const Char* const end = cursor.at++;
             if (!cursor.takes_line_end()) break;
-            rows.insert(rows.end(), {one, other, line, number_of(words, end)});
+            const std::string& label = label_of(words, end);
+            if (label.empty()) break;
+            for (int node : {one, other}) ends.push_back(node);
+            for (char byte : label) labels.push_back(std::uint8_t(byte));
+            lines.push_back(line);
         }
-        return py::make_tuple(start, line, py::array_t<std::int32_t>(py::ssize_t(rows.size()), rows.data()));
+        const py::ssize_t count = py::ssize_t(lines.size());
+        return py::make_tuple(start, line, py::array_t<std::int32_t>({count, py::ssize_t(2)}, ends.data()),
+                              py::array_t<std::uint8_t>({count, width_}, labels.data()),
+                              py::array_t<std::int32_t>(count, lines.data()));
     }
 
     template <class Char>
-    int number_of(const Char* first, const Char* last) {
-        const std::string_view bytes(reinterpret_cast<const char*>(first), (last - first) * sizeof(Char));
-        const auto [found, is_new] = numbers_.try_emplace(bytes, int(numbers_.size()));
-        if (is_new) {
-            PyObject* spelling = PyUnicode_FromKindAndData(sizeof(Char), first, last - first);
-            if (!spelling) throw py::error_already_set();
-            spellings.append(py::reinterpret_steal<py::str>(spelling));
-        }
-        return found->second;
+    const std::string& label_of(const Char* first, const Char* last) {
+        const std::string_view spelling(reinterpret_cast<const char*>(first), (last - first) * sizeof(Char));
+        if (const auto known = labels_.find(spelling); known != labels_.end()) return known->second;
+        PyObject* words = PyUnicode_FromKindAndData(sizeof(Char), first, last - first);
+        if (!words) throw py::error_already_set();
+        std::string label = py::bytes(parse_(py::reinterpret_steal<py::str>(words)));
+        if (!label.empty() && label.size() != size_t(width_)) throw std::invalid_argument("a size is wrong");
+        return labels_[spelling] = std::move(label);
     }
 
     py::str text_;
-    std::unordered_map<std::string_view, int> numbers_;  // The places in `spellings`.
+    py::ssize_t width_;
+    py::function parse_;
+    std::unordered_map<std::string_view, std::string> labels_;  // By spelling.
 };
 
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
     py::class_<Scanner>(module, "Scanner")
-        .def(py::init<py::str>())
+        .def(py::init<py::str, py::ssize_t, py::function>())
         .def("scan", [](Scanner& scanner, py::ssize_t start, int line,
-                        int highest) { return scanner.scan(start, line, highest); })
-        .def_readonly("spellings", &Scanner::spellings);
+                        int highest) { return scanner.scan(start, line, highest); });
 }
