@@ -1,7 +1,6 @@
 """Whether a model satisfies a network, from the meaning of the relations. This shares nothing with the encodings."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -10,19 +9,15 @@ import numpy as np
 from reductions.errors import WrongAnswer
 from reductions.ir import Ints, Rows
 from reductions.qualitative.calculi.geometry import Geometric
-from reductions.qualitative.calculi.topology import Regions, Topological
+from reductions.qualitative.calculi.topology import Topological
 from reductions.qualitative.model import Network
 from reductions.qualitative.packed import Packed, ends_of
+from reductions.qualitative.space import Space
 
 MAX_SHOWN_WHOLE = 50
 """Past this many nodes, a scenario is shown for the constrained pairs only."""
 
 _IN_BLOCKS = {"<": "b", "=": "eq", ">": "bi"}
-_BY_CELLS = {
-    "rcc8": ["DC", "EC", "PO", "TPP", "NTPP", "TPPI", "NTPPI", "EQ"],
-    "rcc5": ["DR", "DR", "PO", "PP", "PP", "PPI", "PPI", "EQ"],
-}
-_BLOCK = 1 << 18
 _CHECKED: WeakKeyDictionary[Rows, tuple[Network, Ints]] = WeakKeyDictionary()
 """The relations of regions are slow to work out, so `show` takes over those that `check` found."""
 
@@ -62,9 +57,9 @@ def show(network: Network, model: Any) -> dict[str, Any]:
         x, y = packed.ends.T
         checked = _CHECKED.pop(model, None) if isinstance(model, Rows) else None
         found = checked[1] if checked and checked[0] is network else _relations(network, model, x, y)
-        kept = np.flatnonzero((packed.labels != calculus.packed([calculus.anything])).any(axis=1) & (x != y))
+        kept = ((packed.labels != calculus.packed([calculus.anything])).any(axis=1) & (x != y)).nonzero()[0]
         ones, others = np.minimum(x, y), np.maximum(x, y)
-        kept = kept[np.lexsort((others[kept], ones[kept]))]
+        kept = kept[(ones * np.int64(size) + others)[kept].argsort()]
         ones, others, found = ones[kept], others[kept], np.where(x < y, found, np.take(calculus.converses, found))[kept]
     rows: list[dict[str, str]] = [{} for _ in nodes]
     names = calculus.relations
@@ -80,7 +75,7 @@ def relations_of(network: Network, model: Any, pairs: Sequence[tuple[Any, ...]])
 
 def relations_in(network: Network, model: Any) -> Callable[[int, int], str]:
     """The same for one pair at a time, which is slow for regions."""
-    model = _Space(model) if isinstance(network.calculus, Topological) else model
+    model = Space(model) if isinstance(network.calculus, Topological) else model
     return lambda one, other: next(iter(relations_of(network, model, [(one, other)])))
 
 
@@ -88,9 +83,7 @@ def _relations(network: Network, model: Any, ones: Ints, others: Ints) -> Ints:
     """Places among the base relations."""
     calculus = network.calculus
     if isinstance(calculus, Topological):
-        space = model if isinstance(model, _Space) else _Space(model)
-        places = np.array([calculus.places[name] for name in _BY_CELLS[calculus.name]])
-        return places.take(space.relations(ones.astype(np.int64), others.astype(np.int64)))
+        return (model if isinstance(model, Space) else Space(model)).relations(calculus, ones, others)
     pairs = zip(ones.tolist(), others.tolist(), strict=True)
     if isinstance(calculus, Geometric):
         kinds = {"allen": _intervals, "point": _points, "cardinal": _direction, "extended": _with_points}
@@ -138,57 +131,6 @@ def _with_points(one: Sequence[int], other: Sequence[int]) -> str:
 def _boxes(one: Sequence[int], other: Sequence[int]) -> str:
     names = (_intervals(one[axis : axis + 2], other[axis : axis + 2]) for axis in range(0, len(one), 2))
     return "_".join(_IN_BLOCKS.get(name, name) for name in names)
-
-
-class _Space:
-    """Cells `2k` and `2k + 1` are open sets with one border point, which they share. A region closes some cells.
-
-    All runs of cells lie on one line, row after row, so the number of cells before a point is piecewise linear.
-    """
-
-    def __init__(self, regions: Regions) -> None:
-        if not isinstance(regions, Rows):
-            sides = (sorted(cell // 2 for cell in cells if cell % 2 == odd) for cells in regions for odd in (0, 1))
-            regions = Rows.of([[end for k in side for end in (k, k + 1)] for side in sides])
-        self._span, self._bounds = int(regions.values.max(initial=0)) + 1, regions.bounds
-        self._row = np.arange(len(regions)).repeat(regions.lengths)
-        self._marks = regions.values + float(self._span) * self._row  # `np.interp` would convert them for each block.
-        steps = self._marks.copy()
-        steps[1:] -= self._marks[:-1]
-        if (self._bounds & 1).any() or (steps < 0).any() or (regions.values < 0).any():
-            raise WrongAnswer("the runs of cells are out of order")
-        steps[::2] = 0
-        self._before = steps.cumsum()
-        totals = np.concatenate([[0], self._before])[self._bounds[::2]]
-        self._sizes = totals[1:] - totals[:-1]
-        if not self._sizes.all():
-            raise WrongAnswer("a region is empty")
-
-    def relations(self, one: Ints, other: Ints) -> Ints:
-        """Places in `_BY_CELLS`."""
-        marks = self._bounds[2::2] - self._bounds[:-1:2]
-        few = np.where(marks[one] < marks[other], one, other)
-        order = (one + other - few).argsort()  # Lookups are quicker near the last one.
-        few, many = few[order], (one + other - few)[order]
-        block = marks[few].cumsum() // _BLOCK
-        found = np.zeros((2, len(few)))
-        for start, end in pairwise([0, *(block[1:] != block[:-1]).nonzero()[0] + 1, len(few)] if len(few) else ()):
-            found[:, order[start:end]] = self._meeting(few[start:end], many[start:end])
-        shared, twinned = found
-        mine, theirs = self._sizes[one], self._sizes[other]
-        nested = np.where(mine == theirs, 7, np.where(mine < theirs, 3, 5) + (twinned == shared))
-        return np.where(shared == np.minimum(mine, theirs), nested, np.where(shared > 0, 2, twinned > 0))
-
-    def _meeting(self, one: Ints, other: Ints) -> Any:
-        """For each pair: how many cells of the one region the other has, and of how many it has the twin."""
-        first = self._bounds[2 * one]
-        counts = self._bounds[2 * one + 2] - first
-        starts = counts.cumsum() - counts
-        mark = np.arange(counts.sum()) + (first - starts).repeat(counts)
-        moved = self._marks[mark] + (2 * self._span * (other - one)).repeat(counts)
-        across = moved + self._span * (1 - 2 * (self._row[mark] & 1))
-        before = np.interp([moved, across], self._marks, self._before)
-        return np.add.reduceat(before[:, 1::2] - before[:, ::2], starts // 2, axis=1)
 
 
 def _check_closed(network: Network, scenario: Any) -> None:

@@ -18,6 +18,8 @@ from reductions.qualitative.readers.labels import Labels
 from reductions.source import normal
 
 MAX_NODES = 1_000_000
+_NUMERALS = [f"{number}" for number in range(1000)]
+"""The networks of a file share them."""
 Weight = Fraction | int | None
 Pairs = dict[tuple[int, int], int]
 """A label for each of some pairs of nodes, the lower node first. In `extended`, a node may be paired with itself."""
@@ -186,4 +188,4 @@ def _rewritten(network: Network, old: Sequence[Constraint], new: list[Constraint
 
 
 def numbered(count: int) -> list[str]:
-    return [f"{number}" for number in range(count)]
+    return _NUMERALS[:count] + [f"{number}" for number in range(len(_NUMERALS), count)]
