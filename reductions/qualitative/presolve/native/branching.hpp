@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <optional>
 #include <queue>
@@ -15,24 +16,39 @@ namespace closure {
 // A label is tractable if it has a least relation, that is, one that all its others are `above`. Closure decides
 // networks of such labels, with each least relation as the solution. With nothing known, only base relations are.
 template <class Label>
-struct Splitting {
-    std::vector<int> preferred;  // All relations, none before one that it is above.
-    std::vector<Label> above;
-
-    int first_of(Label label) const {
-        for (int relation : preferred)
-            if (label.has(relation)) return relation;
-        return -1;
+class Splitting {
+public:
+    // `preferred` has all relations, none before one that it is above.
+    Splitting(std::vector<int> preferred, std::vector<Label> above)
+        : preferred_(std::move(preferred)), above_(std::move(above)), ranks_((above_.size() + 7) / 8 * 256, NONE) {
+        for (size_t rank = preferred_.size(); rank--;)
+            for (int byte = 0; byte < 256; ++byte)
+                if (byte >> preferred_[rank] % 8 & 1) ranks_[preferred_[rank] / 8 * 256 + byte] = short(rank);
     }
 
-    bool is_tractable(Label label) const { return label.count() == 1 || label.within(above[first_of(label)]); }
+    // Of a label that is not empty.
+    int first_of(Label label) const {
+        short rank = NONE;
+        for (size_t k = 0; k < ranks_.size() / 256; ++k) rank = std::min(rank, ranks_[256 * k + label.byte(k)]);
+        assert(rank != NONE);
+        return preferred_[rank];
+    }
+
+    bool is_tractable(Label label) const { return label.within(above_[first_of(label)]); }
 
     // The largest tractable part that has the relation.
     Label part(Label label, int relation) const {
-        for (int least : preferred)
-            if (label.has(least) && above[least].has(relation)) return label & above[least];
+        for (int least : preferred_)
+            if (label.has(least) && above_[least].has(relation)) return label & above_[least];
         return {};
     }
+
+private:
+    static constexpr short NONE = Label::CAPACITY;
+
+    std::vector<int> preferred_;
+    std::vector<Label> above_;
+    std::vector<short> ranks_;  // By byte of a label and its value: the first place in `preferred_` of its relations.
 };
 
 template <class Label>

@@ -140,7 +140,7 @@ public:
     }
 
 private:
-    static constexpr int BLOCK = 16, POLL_INTERVAL = 1 << 14;
+    static constexpr int BLOCK = 16, SPARE = 1024, POLL_INTERVAL = 1 << 14;
 
     struct Queue {
         std::vector<Arc> edges;
@@ -152,10 +152,12 @@ private:
         }
     };
 
-    // The labels are padded, so that a block may start at any arc.
+    // The labels are padded, so that a block may start at any arc. A sparse graph gets room for more edges.
     void grow() {
-        labels_.resize(size_t(graph_.arcs()) + BLOCK, algebra_.anything());
-        if (recorded_) latest_.resize(graph_.arcs(), -1);
+        const size_t arcs = graph_.arcs();
+        if (labels_.size() >= arcs + BLOCK) return;
+        labels_.resize(arcs + BLOCK + (graph_.is_complete() ? 0 : arcs / 4 + SPARE), algebra_.anything());
+        if (recorded_) latest_.resize(labels_.size(), -1);
     }
 
     void enqueue(Arc edge) {

@@ -24,6 +24,7 @@ struct Bits {
     }
 
     bool has(int relation) const { return words[relation / WORD] >> relation % WORD & 1; }
+    std::uint8_t byte(unsigned k) const { return std::uint8_t(words[k / sizeof(Word)] >> 8 * k % WORD); }
     bool within(const Bits& other) const { return !(*this - other); }
     bool operator==(const Bits& other) const { return within(other) && other.within(*this); }
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <set>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
@@ -62,10 +63,8 @@ public:
     EngineFor(const Array<bool>& table, const std::vector<int>& converses, int identity,
               const std::vector<int>& preferred, const py::list& above)
         : algebra_(int(converses.size()), converses.data(), table.data()),
-          splitting_{preferred, {}},
-          identity_(identity) {
-        for (py::handle relations : above) splitting_.above.push_back(label(relations));
-    }
+          splitting_(preferred, labels(above)),
+          identity_(identity) {}
 
     py::object close(const Arrays& arrays) const override {
         Network<Label> network = read(arrays);
@@ -79,8 +78,7 @@ public:
                 Label found = closure->label(x * nodes + y);
                 if (found == algebra_.anything()) continue;
                 ends.insert(ends.end(), {x, y});
-                for (int bit = 0; bit < algebra_.size(); bit += 8)
-                    labels.push_back(std::uint8_t(found.words[bit / Label::WORD] >> bit % Label::WORD));
+                for (int bit = 0; bit < algebra_.size(); bit += 8) labels.push_back(found.byte(bit / 8));
             }
         return py::make_tuple(array_of(ends), array_of(labels));
     }
@@ -136,6 +134,12 @@ private:
         return found & algebra_.anything();
     }
 
+    std::vector<Label> labels(const py::list& numbers) const {
+        std::vector<Label> found;
+        for (py::handle number : numbers) found.push_back(label(number));
+        return found;
+    }
+
     Network<Label> read(const Arrays& arrays) const {
         const int nodes = std::get<0>(arrays);
         const auto ends = std::get<1>(arrays).template unchecked<2>();
@@ -172,6 +176,7 @@ std::unique_ptr<Engine> engine(const Array<bool>& table, const std::vector<int>&
     require(size_t(identity) < size, "a relation is out of range");
     for (size_t k = 0; k < size; ++k)
         require(size_t(converses[k]) < size && size_t(preferred[k]) < size, "a relation is out of range");
+    require(std::set<int>(preferred.begin(), preferred.end()).size() == size, "a relation is preferred twice");
     auto made = [&](auto label) -> std::unique_ptr<Engine> {
         require(size <= size_t(label.CAPACITY), "too many relations");
         return std::make_unique<EngineFor<decltype(label)>>(table, converses, identity, preferred, above);

@@ -3,7 +3,7 @@
 // The space has pairs of twin cells, which share a border point. Each region starts with a cell of its own pair. Two
 // that overlap share a cell of a new pair, and two that touch take one twin each. A whole takes the cells of its parts,
 // and their twins too if the part lies inside it. Pairs are numbered depth first, so that a region is a few runs of
-// cells however deep the nesting is (interval labelling, Agrawal, Borgida and Jagadish 1989).
+// cells however deep the nesting is. The runs are worked out only if asked for, or if signatures leave a doubt.
 #pragma once
 
 #include <algorithm>
@@ -14,6 +14,8 @@
 #include <vector>
 
 #include "lists.hpp"
+#include "runs.hpp"
+#include "signature.hpp"
 
 namespace closure {
 
@@ -25,14 +27,6 @@ struct Link {
 
 class Regions {
 public:
-    // The cells on one side of the pairs from `start` up to `end`.
-    struct Run {
-        int start, end;
-        bool operator<(const Run& other) const { return start < other.start; }
-    };
-
-    using Runs = Span<Run>;
-
     // No node will have more links than its degree.
     explicit Regions(const std::vector<int>& degrees)
         : parts_(degrees),
@@ -54,31 +48,33 @@ public:
             contacts_.add(other, {one, !(facts & OVERLAPS)});
         }
         origins_.clear();
+        finished_.clear();
+        signatures_.clear();
         runs_.clear();
-        bounds_.assign(1, 0);
         each_component();
     }
 
     int pairs() const { return int(origins_.size()); }
 
-    Runs runs(int node, int side) const {
-        const size_t* bounds = &bounds_[2 * group_[node] + side];
-        return {runs_.data() + bounds[0], runs_.data() + bounds[1]};
+    // The pairs of which a region has the cell on this side.
+    Span<Run> runs(int node, int side) {
+        if (runs_.empty()) label_intervals();
+        return runs_[2 * group_[node] + side];
     }
 
     // All that holds between the regions of one of the links. Contact takes longer to find than parthood, and is
     // left as the link gives it unless it is `asked` for.
-    int facts(const Link& link, int asked) const {
+    int facts(const Link& link, int asked) {
         auto [x, y, given] = link;
         if (group_[x] == group_[y]) return TOUCHES | OVERLAPS | PART | HAS_PART;
         const bool forward = group_[x] < group_[y];  // A part is finished before its whole.
         const int part = forward ? x : y, whole = forward ? y : x;
-        if (has(whole, own_[part], 0)) {
-            const bool inside = has(whole, own_[part], 1);
+        if (has(whole, {own_[part], 0})) {
+            const bool inside = has(whole, {own_[part], 1});
             return TOUCHES | OVERLAPS | (forward ? PART | inside * INSIDE : HAS_PART | inside * HAS_INSIDE);
         }
-        if (given & OVERLAPS || (asked && meeting(x, y, 0).pair >= 0)) return TOUCHES | OVERLAPS;
-        return given & TOUCHES || (asked & TOUCHES && meeting(x, y, 1).pair >= 0) ? TOUCHES : 0;
+        if (meets(link, OVERLAPS, asked)) return TOUCHES | OVERLAPS;
+        return (meets(link, TOUCHES, asked & TOUCHES) ? TOUCHES : 0) | (given & (TOUCHES | OVERLAPS));
     }
 
     // A walk along links from x to y, or back, whose composition gives the strongest of these facts of x and y.
@@ -109,38 +105,30 @@ private:
         bool twin;
     };
 
-    struct Cell {
-        int pair, side;
-    };
-
     void nest(int part, int whole, bool inside) {
         parts_.add(whole, {part, inside});
         wholes_.add(part, {whole, inside});
     }
 
-    // The first run that ends after the pair.
-    static const Run* after(Runs runs, int pair) {
-        const Run* first = runs.first;  // A binary search without branches, which could not be predicted.
-        for (auto size = runs.last - first; size > 0; size /= 2)
-            first += (size + 1) / 2 * (first[size / 2].end <= pair);
-        return first;
+    const Signature& signature(int node) const { return signatures_[group_[node]]; }
+    bool signatures_are_exact() const { return pairs() <= Signature::PAIRS; }
+
+    bool has(int node, Cell cell) {
+        return signature(node).has(cell) && (signatures_are_exact() || RunSets::has(runs(node, cell.side), cell.pair));
     }
 
-    bool has(int node, int pair, int side) const {
-        Runs all = runs(node, side);
-        const Run* run = after(all, pair);
-        return run != all.last && run->start <= pair;
+    // Whether there is a contact that the link does not give. A branch before the filter would be mispredicted.
+    bool meets(const Link& link, Fact contact, bool asked) {
+        const int twin = contact == TOUCHES;
+        const bool may = signature(link.one).meets(signature(link.other), twin);
+        return may & asked & !(link.facts & contact) && meeting(link.one, link.other, twin).pair >= 0;
     }
 
     // A cell of x that y has, or whose twin it has. Late pairs are preferred, as they lie the least deep.
-    Cell meeting(int x, int y, int twin) const {
-        for (int side : {0, 1}) {
-            Runs few = runs(x, side), many = runs(y, side ^ twin);
-            if (few.last - few.first > many.last - many.first) std::swap(few, many);
-            for (const Run* run = few.last; run-- != few.first;)
-                if (const Run* met = after(many, run->start); met != many.last && met->start < run->end)
-                    return {std::min(run->end, met->end) - 1, side};
-        }
+    Cell meeting(int x, int y, int twin) {
+        if (signatures_are_exact()) return signature(x).meeting(signature(y), twin);
+        for (int side : {0, 1})
+            if (int pair = RunSets::common(runs(x, side), runs(y, side ^ twin)); pair >= 0) return {pair, side};
         return {-1, 0};
     }
 
@@ -190,16 +178,18 @@ private:
                 }
                 path.pop_back();
                 if (starts.back() != place[node]) continue;
-                fill(&open[place[node]], open.data() + open.size());
+                finish(&open[place[node]], open.data() + open.size());
                 open.resize(place[node]);
                 starts.pop_back();
             }
         }
     }
 
-    void fill(const int* first, const int* last) {
-        const int group = int(bounds_.size() / 2), start = pairs();
+    // Numbers the pairs of a component, and makes its signature.
+    void finish(const int* first, const int* last) {
+        const int group = int(signatures_.size()), start = pairs();
         for (const int* node = first; node != last; ++node) {
+            finished_.push_back(*node);
             group_[*node] = group;
             own_[*node] = pairs();
             origins_.push_back({*node, *node, false});
@@ -208,43 +198,57 @@ private:
                 given_.add(other, {pairs(), twin});
                 origins_.push_back({*node, other, twin});
             }
-            for (auto [pair, side] : given_[*node]) found_[side].push_back({pair, pair + 1});
         }
-        found_[0].push_back({start, pairs()});
-        bool inside_itself = false;
-        for (const int* node = first; node != last; ++node)
-            for (auto [part, inside] : parts_[*node]) {
-                inside_itself |= inside && group_[part] == group;
-                if (group_[part] == group) continue;
-                for (int side : {0, 1})
-                    for (int flip = 0; flip <= int(inside); ++flip)
-                        for (Run run : runs(part, side)) found_[side ^ flip].push_back(run);
-            }
-        if (inside_itself) {
-            found_[0].insert(found_[0].end(), found_[1].begin(), found_[1].end());
-            found_[1] = found_[0];
-        }
-        for (int side : {0, 1}) store(found_[side]);
+        Signature& cells = signatures_.emplace_back();
+        for (int pair = start; pair < pairs(); ++pair) cells.add({pair, 0});
+        const bool inside_itself = gather(
+            {first, last}, [&](Cell cell) { cells.add(cell); },
+            [&](int part, bool inside) { cells.add(signature(part), inside); });
+        if (inside_itself) cells.add(cells, true);
     }
 
-    void store(std::vector<Run>& found) {
-        std::sort(found.begin(), found.end());
-        for (Run run : found) {
-            if (runs_.size() > bounds_.back() && run.start <= runs_.back().end)
-                runs_.back().end = std::max(runs_.back().end, run.end);
-            else
-                runs_.push_back(run);
+    // Visits the cells that others gave to a component, and its proper parts. True if it lies inside itself.
+    template <class Given, class Part>
+    bool gather(Span<int> component, Given given, Part proper) const {
+        bool inside_itself = false;
+        for (int node : component) {
+            for (Cell cell : given_[node]) given(cell);
+            for (auto [part, inside] : parts_[node]) {
+                inside_itself |= inside && group_[part] == group_[node];
+                if (group_[part] != group_[node]) proper(part, inside);
+            }
         }
-        bounds_.push_back(runs_.size());
-        found.clear();
+        return inside_itself;
+    }
+
+    void label_intervals() {
+        auto given = [&](Cell cell) { found_[cell.side].push_back({cell.pair, cell.pair + 1}); };
+        auto proper = [&](int part, bool inside) {
+            for (int side : {0, 1})
+                for (int flip = 0; flip <= int(inside); ++flip)
+                    for (Run run : runs_[2 * group_[part] + side]) found_[side ^ flip].push_back(run);
+        };
+        const int* const end = finished_.data() + finished_.size();
+        for (const int *first = finished_.data(), *last; first != end; first = last) {
+            last = std::find_if(first, end, [&](int node) { return group_[node] != group_[*first]; });
+            found_[0].push_back({own_[*first], last == end ? pairs() : own_[*last]});
+            if (gather({first, last}, given, proper)) {
+                found_[0].insert(found_[0].end(), found_[1].begin(), found_[1].end());
+                found_[1] = found_[0];
+            }
+            for (int side : {0, 1}) runs_.add(found_[side]);
+        }
     }
 
     Lists<Neighbour> parts_, wholes_, contacts_;
     Lists<Cell> given_;             // By node: its cells in the pairs that others have numbered.
     std::vector<int> own_, group_;  // By node: its own pair, and its component.
     std::vector<Origin> origins_;   // By pair.
-    std::vector<Run> runs_, found_[2];
-    std::vector<size_t> bounds_;  // Where the runs of each side of each component start.
+    std::vector<int> finished_;     // The nodes, component by component.
+
+    std::vector<Signature> signatures_;  // By component.
+    RunSets runs_;                       // By component and side.
+    std::vector<Run> found_[2];
     std::vector<int> came_from_, queue_;
     size_t effort_ = 0;
 };

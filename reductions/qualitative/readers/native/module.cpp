@@ -114,6 +114,7 @@ private:
 PYBIND11_MODULE(_native, module) {
     py::class_<Scanner>(module, "Scanner")
         .def(py::init<py::str, py::ssize_t, py::function>())
-        .def("scan", [](Scanner& scanner, py::ssize_t start, int line,
-                        int highest) { return scanner.scan(start, line, highest); });
+        .def("scan", [](Scanner& scanner, py::ssize_t start, int line, int highest) {
+            return scanner.scan(start, line, highest);
+        });
 }

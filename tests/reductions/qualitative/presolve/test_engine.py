@@ -66,6 +66,18 @@ def test_regions(name, size, degree):
     agree(drawn(seeded, calculi.named(name), size, degree, 0.45, lambda x: x.bit_count() > 1) for _ in range(15))
 
 
+@pytest.mark.parametrize(("name", "degree"), [("rcc5", 3.5), ("rcc8", 7)])
+def test_regions_whose_signatures_collide(name, degree):
+    """Free nodes lie between the others, and make the cells far more than a signature has bits."""
+
+    def spread(instance):
+        links = [Constraint(64 * one, 64 * other, label) for one, other, label, _, _ in instance.constraints]
+        return Network(instance.calculus, numbered(64 * len(instance.nodes)), links)
+
+    calculus, seeded = calculi.named(name), Seeded(name)
+    agree(spread(drawn(seeded, calculus, 40, degree, 0.45, lambda x: x.bit_count() > 1)) for _ in range(12))
+
+
 def test_regions_with_hard_labels():
     rcc8, seeded = calculi.named("rcc8"), Seeded("hard")
     agree(drawn(seeded, rcc8, 16, degree, 0.4, rcc8.is_hard) for degree in range(6, 14))
