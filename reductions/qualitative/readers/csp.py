@@ -35,7 +35,10 @@ def read(source: Source, calculus: str | None) -> Iterator[Network | InputError]
     scanner = _native.Scanner(text, labels.calculus.label_bytes, partial(_label_bytes, labels)) if BUILT else None
     start, number = 0, 1
     while start < len(text):
-        if draft is not None and scanner is not None:
+        if draft is not None and draft.error:  # Only a line with a full stop matters now.
+            skipped = max(start, text.rfind("\n", start, text.find(".", start)) + 1)
+            start, number = skipped, number + text.count("\n", start, skipped)
+        elif draft is not None and scanner is not None:
             start, number, ends, found, lines = scanner.scan(start, number, min(draft.highest, MAX_NODES))
             if len(lines):
                 draft.stretches.append(Packed(ends, found, lines))
@@ -82,24 +85,24 @@ class _Draft:
     def __init__(self, labels: Labels, header: str, name: str | None, line: int) -> None:
         self._labels = labels
         self._name = name
-        self._error: InputError | None = None
+        self.error: InputError | None = None
         self.stretches: list[Sequence[Constraint]] = []
         self.highest = int(header) if _HEADER.fullmatch(header) else -1
         if self.highest < 0:
-            self._error = InputError(f"expected a header, the highest node index, found {quoted(header)}", line)
+            self.error = InputError(f"expected a header, the highest node index, found {quoted(header)}", line)
         elif self.highest >= MAX_NODES:
-            self._error = InputError(f"a network may have at most {MAX_NODES:,} nodes", line)
+            self.error = InputError(f"a network may have at most {MAX_NODES:,} nodes", line)
 
     def add(self, content: str, line: int) -> None:
         try:
-            if self._error is None:
+            if self.error is None:
                 self.stretches.append([self._constraint(content, line)])
         except InputError as error:
-            self._error = error
+            self.error = error
 
     def finished(self) -> Network | InputError:
-        if self._error:
-            return self._error
+        if self.error:
+            return self.error
         constraints = self.stretches[0] if len(self.stretches) == 1 else list(chain.from_iterable(self.stretches))
         return Network(self._labels.calculus, numbered(self.highest + 1), constraints, name=self._name)
 

@@ -51,6 +51,10 @@ def test_what_csp_lines_mean(lines, status):
 def test_a_bad_network_spoils_only_itself():
     bad, good = items("1\n0 1 ( zz )\n.\n1\n0 1 ( < )\n.")
     assert isinstance(bad, InputError) and len(good.constraints) == 1
+    bad, good, worse = items(
+        "1\n0 1 ( zz )\n0 1 ( < ) # e.g.\n\n0 1 ( yy ).\n1\n0 1 ( < )\n.\n1\n0 7 ( < )\n0 1 ( < )\n"
+    )
+    assert (bad.line, good.constraints[0].line, worse.line) == (2, 7, 10)
 
 
 @pytest.mark.parametrize(
