@@ -5,7 +5,7 @@ Catalogs load at every start of the command, so they import their functions insi
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from reductions.contract import Answer, Encoded, Instance, Part, Written
@@ -28,7 +28,7 @@ class Deferred:
         return (loaded if self.place is None else loaded[self.place])(*arguments, **keywords)
 
 
-@cache
+@lru_cache(256)  # A loader that crossed a pipe may be a new object each time.
 def _loaded(load: Callable[[], Any]) -> Any:
     return load()
 
