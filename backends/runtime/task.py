@@ -46,7 +46,7 @@ class Clock:
     @property
     def seconds(self) -> dict[str, float]:
         self._charge()
-        return {stage: round(seconds * 1e6) / 1e6 for stage, seconds in self._seconds.items()}
+        return {stage: round(seconds, 6) for stage, seconds in self._seconds.items()}
 
     def _charge(self) -> None:
         now = time.perf_counter()

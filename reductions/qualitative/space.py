@@ -8,6 +8,7 @@ import numpy as np
 
 from reductions.errors import WrongAnswer
 from reductions.ir import Ints, Rows
+from reductions.ir.rows import bounds_of
 from reductions.qualitative.calculi.topology import Regions, Topological
 
 MAX_WORDS = 1 << 14
@@ -38,7 +39,7 @@ class Space:
         self._steps[1:] -= self._marks
         if (self._bounds & 1).any() or self._steps.min() < 0 or regions.values.min(initial=0) < 0:
             raise WrongAnswer("the runs of cells are out of order")
-        self._before = np.concatenate([[0], self._steps[1::2].cumsum()])  # The number of cells before each run.
+        self._before = bounds_of(self._steps[1::2])  # The number of cells before each run.
         totals = self._before.take(self._bounds[::2] >> 1)
         self._sizes = totals[1:] - totals[:-1]
         if not self._sizes.all():

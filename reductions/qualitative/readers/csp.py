@@ -39,7 +39,7 @@ def read(source: Source, calculus: str | None) -> Iterator[Network | InputError]
             skipped = max(start, text.rfind("\n", start, text.find(".", start)) + 1)
             start, number = skipped, number + text.count("\n", start, skipped)
         elif draft is not None and scanner is not None:
-            start, number, ends, found, lines = scanner.scan(start, number, min(draft.highest, MAX_NODES))
+            start, number, ends, found, lines = scanner.scan(start, number, draft.highest)
             if len(lines):
                 draft.stretches.append(Packed(ends, found, lines))
         end = text.find("\n", start) + 1 or len(text)
@@ -120,6 +120,6 @@ class _Draft:
 def _label_bytes(labels: Labels, words: str) -> bytes:
     """Empty for an unknown relation. The scanner then leaves the line, and the error is found again with its number."""
     try:
-        return labels.parse(words).to_bytes(labels.calculus.label_bytes, "little")
+        return labels.calculus.packed([labels.parse(words)]).tobytes()
     except InputError:
         return b""
